@@ -29,18 +29,25 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(test)]
+extern crate std;
+
 // The proof runs through energy, ac, stuffing, priced, color, rates and scan, in that order.
 mod ac;
 mod color;
 mod energy;
+mod paper;
 mod priced;
 mod rates;
 mod scan;
 mod stuffing;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 pub use ac::max_ac_bits;
 pub use energy::{Arithmetic, Rounding};
+pub use paper::{PremiseError, paper_ac_bits, paper_scaled};
 pub use priced::max_stored_bits;
 pub use scan::{Samples, Scan, ScanLimits};
 pub use tables::Tables;

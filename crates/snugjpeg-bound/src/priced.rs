@@ -10,10 +10,10 @@ use crate::energy::{Arithmetic, BLOCK_ENERGY, Energy};
 use crate::stuffing::{Amplitudes, CodeTransitions, STATES, State};
 use crate::tables::{MAX_AC_SIZE, MAX_DC_SIZE, RUNS, Tables, symbol};
 
-/// Bits in units of 10^-12, so that a price times an energy needs no rounding.
+/// Bits, in units so small that a price times an energy needs no rounding.
 pub(crate) type Gain = i64;
 
-pub(crate) const BIT: Gain = 1_000_000_000_000;
+pub(crate) const BIT: Gain = 4_000_000_000_000;
 
 /// A gain for each state of the unfinished byte.
 pub(crate) type Gains = [Gain; STATES];
@@ -21,13 +21,13 @@ pub(crate) type Gains = [Gain; STATES];
 /// The gain of what cannot happen: far below any other, and far enough from overflow.
 pub(crate) const IMPOSSIBLE: Gain = Gain::MIN / 2;
 
-/// A price of energy, in millionths of a bit. Most good ones lie between 50 and 400.
+/// A price of energy, in bits per 4 million. Most good ones lie between 200 and 1600.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Price(pub(crate) u16);
 
 impl Price {
     /// The highest price that [`Self::best`] tries: two less than a Fibonacci number.
-    pub(crate) const MAX: Self = Self(1595);
+    pub(crate) const MAX: Self = Self(6763);
 
     pub(crate) const fn of(self, energy: Energy) -> Gain {
         self.0 as Gain * energy as Gain
@@ -37,7 +37,7 @@ impl Price {
     pub(crate) fn best(mut limit: impl FnMut(Self) -> Gain) -> (Self, Gain) {
         // The best price lies strictly between the ends, and each probe mirrors the best so far.
         let (mut low, mut high) = (-1, Self::MAX.0 as i16 + 1);
-        let mut best = 609;
+        let mut best = 2583;
         let mut least = limit(Self(best as u16));
         while high - low > 2 {
             let mut probe = low + high - best;

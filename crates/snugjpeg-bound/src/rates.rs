@@ -105,8 +105,8 @@ fn rgb_prices(luma: &Sketch, chroma: &Sketch, corners: &Corners, luma_blocks: u6
 struct Sketch([Gain; SKETCH_PRICES.len()]);
 
 const SKETCH_PRICES: [u16; 25] = [
-    0, 50, 60, 70, 80, 92, 106, 122, 140, 160, 185, 210, 240, 280, 320, 370, 425, 490, 560, 640,
-    740, 850, 1000, 1250, 1600,
+    0, 200, 240, 280, 320, 368, 424, 488, 560, 640, 740, 840, 960, 1120, 1280, 1480, 1700, 1960,
+    2240, 2560, 2960, 3400, 4000, 5000, 6800,
 ];
 
 impl Sketch {
