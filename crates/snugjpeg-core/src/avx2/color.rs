@@ -1,0 +1,96 @@
+use core::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use crate::sample::rgb::{
+    self, CHROMA_OFFSET, Channels, Converted, LUMA_OFFSET, LUMA_WEIGHTS, Weights, chroma_weights,
+};
+use crate::{RgbPacking, Source, Strip};
+
+rgb::define_sample!(#[target_feature(enable = "avx2,bmi2")]);
+
+#[target_feature(enable = "avx2,bmi2")]
+fn convert_rgb<const ACROSS: usize, const DOWN: usize>(
+    source: &Source<'_>,
+    packing: RgbPacking,
+    strip: &mut Strip<'_>,
+) {
+    match Channels::of(packing).pixel_bytes {
+        3 => convert_pixels::<ACROSS, DOWN, 3>(source, packing, strip),
+        _ => convert_pixels::<ACROSS, DOWN, 4>(source, packing, strip),
+    }
+}
+
+/// The lower lanes hold the left half of a tile and the upper lanes the right half, four pixels
+/// to a vector. Packing within lanes then leaves the samples in order.
+#[target_feature(enable = "avx2,bmi2")]
+fn convert_pixels<const ACROSS: usize, const DOWN: usize, const BYTES: usize>(
+    source: &Source<'_>,
+    packing: RgbPacking,
+    strip: &mut Strip<'_>,
+) {
+    // The upper lane is loaded so that it ends with its pixels, and never passes the row.
+    let starts = vector!(u8, |byte| byte % 16 / 4 * BYTES + byte / 16 * (16 - 4 * BYTES));
+    let gather = _mm256_add_epi8(starts, _mm256_set1_epi32(Channels::of(packing).gather_order()));
+    let [cb_weights, cr_weights] = const { chroma_weights(ACROSS * DOWN) };
+
+    rgb::convert_strip::<ACROSS, DOWN>(source, packing, strip, |rows| {
+        let mut luma = [[0; 32]; DOWN];
+        let mut sums = [_mm256_setzero_si256(); 4];
+        for (pixels, luma) in rows.into_iter().zip(&mut luma) {
+            let pixels = &pixels[..32 * BYTES];
+            let load = |start: usize| bytemuck::pod_read_unaligned(&pixels[start..start + 16]);
+            *luma = cast(samples(each!(quarter in [0, 1, 2, 3] => {
+                let start = 4 * quarter * BYTES;
+                let loaded = _mm256_set_m128i(load(start + 20 * BYTES - 16), load(start));
+                let pixels = _mm256_shuffle_epi8(loaded, gather);
+                let differences = _mm256_maddubs_epi16(pixels, _mm256_set1_epi16(i16::from_le_bytes([1, 0xFF])));
+                sums[quarter] = _mm256_add_epi16(sums[quarter], differences);
+                let green = _mm256_and_si256(pixels, _mm256_set1_epi32(0xFF << 16));
+                _mm256_add_epi32(weigh(differences, LUMA_WEIGHTS, LUMA_OFFSET), green)
+            })));
+        }
+        let chroma = |sums, weights| weigh(sums, weights, CHROMA_OFFSET);
+        let chroma = if ACROSS == 1 {
+            let row =
+                |weights| samples(each!(quarter in [0, 1, 2, 3] => chroma(sums[quarter], weights)));
+            [cast(row(cb_weights)), cast(row(cr_weights))]
+        } else {
+            let mut sums = [add_neighbours(sums[0], sums[1]), add_neighbours(sums[2], sums[3])];
+            if ACROSS == 4 {
+                sums = [add_neighbours(sums[0], sums[1]); 2];
+            }
+            let both = samples(each!(part in [0, 1, 2, 3] => {
+                chroma(sums[part % 2], if part < 2 { cb_weights } else { cr_weights })
+            }));
+            let order =
+                if ACROSS == 4 { [0, 4, 0, 4, 2, 6, 2, 6] } else { [0, 1, 4, 5, 2, 3, 6, 7] };
+            let both = _mm256_permutevar8x32_epi32(both, cast(order));
+            [cast(both), cast(_mm256_castsi128_si256(_mm256_extracti128_si256::<1>(both)))]
+        };
+        Converted { luma, chroma }
+    });
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi2")]
+fn weigh(differences: __m256i, weights: Weights, offset: i32) -> __m256i {
+    let weighted = _mm256_madd_epi16(differences, _mm256_set1_epi32(cast(weights)));
+    _mm256_add_epi32(weighted, _mm256_set1_epi32(offset))
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi2")]
+fn add_neighbours(left: __m256i, right: __m256i) -> __m256i {
+    let even = _mm256_shuffle_ps::<0x88>(cast(left), cast(right));
+    let odd = _mm256_shuffle_ps::<0xDD>(cast(left), cast(right));
+    _mm256_add_epi16(cast(even), cast(odd))
+}
+
+/// The whole parts of 32 numbers that have 16 fraction bits.
+#[inline]
+#[target_feature(enable = "avx2,bmi2")]
+fn samples(numbers: [__m256i; 4]) -> __m256i {
+    let [a, b, c, d] = each!(quarter in [0, 1, 2, 3] => _mm256_srli_epi32::<16>(numbers[quarter]));
+    _mm256_packus_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d))
+}

@@ -1,0 +1,23 @@
+//! The kernels for AVX2: Haswell, Zen and later.
+//!
+//! A function may enable only features that `cpu::Level::Avx2` stands for.
+
+/// A constant vector of the given lane type, from each lane's index.
+macro_rules! vector {
+    ($lane:ty, |$index:ident| $value:expr) => {
+        bytemuck::cast::<_, __m256i>(lanes!([$lane; 32 / size_of::<$lane>()], |$index| $value))
+    };
+}
+
+mod code;
+mod color;
+mod stuff;
+mod tokenize;
+mod transform;
+mod zigzag;
+
+pub(crate) use code::{code, count, put_tokens};
+pub(crate) use color::sample;
+pub(crate) use stuff::stuff;
+pub(crate) use tokenize::tokenize;
+pub(crate) use transform::transform;

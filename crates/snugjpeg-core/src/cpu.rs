@@ -1,0 +1,68 @@
+//! What an x86-64 CPU can run. The standard library's check is out of reach without `std`.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::{__cpuid_count, _xgetbv};
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+/// Each level has everything that the one before it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Level {
+    Baseline = 1,
+    /// AVX2, BMI1, BMI2, LZCNT, MOVBE and POPCNT.
+    Avx2,
+    /// AVX-512 F, BW, VL, VBMI, VBMI2 and VNNI, with the FMA and F16C that they imply.
+    Avx512,
+}
+
+pub(crate) fn level() -> Level {
+    // Asking takes many microseconds in a virtual machine.
+    static KNOWN: AtomicU8 = AtomicU8::new(0);
+    let known = KNOWN.load(Relaxed);
+    let levels = [Level::Baseline, Level::Avx2, Level::Avx512];
+    levels.into_iter().find(|&level| level as u8 == known).unwrap_or_else(|| {
+        let level = ask();
+        KNOWN.store(level as u8, Relaxed);
+        level
+    })
+}
+
+fn ask() -> Level {
+    let has = |register: u32, bits: &[u32]| bits.iter().all(|bit| register >> bit & 1 == 1);
+    let basic = __cpuid_count(1, 0).ecx;
+    // SSE3, SSSE3, SSE4.1, SSE4.2, MOVBE, POPCNT, XSAVE, OSXSAVE and AVX.
+    if __cpuid_count(0, 0).eax < 7 || !has(basic, &[0, 9, 19, 20, 22, 23, 26, 27, 28]) {
+        return Level::Baseline;
+    }
+    // SAFETY: the CPU has XSAVE and the system has turned it on, as checked just above.
+    let saved_registers = unsafe { _xgetbv(0) } as u32;
+    let extended = __cpuid_count(7, 0);
+    let avx2 = has(saved_registers, &[1, 2]) // XMM and YMM
+        && has(extended.ebx, &[3, 5, 8]) // BMI1, AVX2 and BMI2
+        && has(__cpuid_count(0x8000_0001, 0).ecx, &[5]); // LZCNT
+    let avx512 = has(saved_registers, &[5, 6, 7]) // masks and ZMM
+        && has(basic, &[12, 29]) // FMA and F16C
+        && has(extended.ebx, &[16, 30, 31]) // F, BW and VL
+        && has(extended.ecx, &[1, 6, 11]); // VBMI, VBMI2 and VNNI
+    match (avx2, avx512) {
+        (false, _) => Level::Baseline,
+        (true, false) => Level::Avx2,
+        (true, true) => Level::Avx512,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::is_x86_feature_detected as detected;
+
+    use super::*;
+
+    #[test]
+    fn the_level_agrees_with_the_standard_library() {
+        let avx2 =
+            detected!("avx2") && detected!("bmi2") && detected!("lzcnt") && detected!("movbe");
+        let avx512 = detected!("avx512vbmi2") && detected!("avx512vnni") && detected!("avx512vl");
+        assert_eq!(level() >= Level::Avx2, avx2);
+        assert_eq!(level() >= Level::Avx512, avx2 && avx512);
+    }
+}

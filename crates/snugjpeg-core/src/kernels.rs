@@ -1,0 +1,121 @@
+//! The one place that calls into an instruction set.
+
+#![allow(unsafe_code)]
+
+use crate::tokens::Mcus;
+use crate::{
+    Block, CodeBook, Layout, Predictors, Quantizer, Source, Strip, SymbolCounts, Tail, Tokens,
+};
+
+/// The kernels of one instruction set. Having one proves that the CPU can run them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kernels(InstructionSet);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum InstructionSet {
+    Scalar,
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    Avx2,
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    Avx512,
+}
+
+macro_rules! dispatch {
+    ($kernels:expr, $kernel:ident($($argument:expr),*)) => {
+        match $kernels.0 {
+            InstructionSet::Scalar => crate::scalar::$kernel($($argument),*),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            // SAFETY: only `Kernels::avx2` makes this variant, after it has checked the CPU.
+            InstructionSet::Avx2 => unsafe { crate::avx2::$kernel($($argument),*) },
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            // SAFETY: only `Kernels::avx512` makes this variant, after it has checked the CPU.
+            InstructionSet::Avx512 => unsafe { crate::avx512::$kernel($($argument),*) },
+        }
+    };
+}
+
+impl Kernels {
+    /// The kernels that run anywhere.
+    pub const SCALAR: Self = Self(InstructionSet::Scalar);
+
+    /// The AVX2 kernels, if the CPU can run them.
+    pub fn avx2() -> Option<Self> {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if crate::cpu::level() >= crate::cpu::Level::Avx2 {
+            return Some(Self(InstructionSet::Avx2));
+        }
+        None
+    }
+
+    /// The AVX-512 kernels, if the CPU can run them. They need VBMI2 and VNNI.
+    pub fn avx512() -> Option<Self> {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if crate::cpu::level() >= crate::cpu::Level::Avx512 {
+            return Some(Self(InstructionSet::Avx512));
+        }
+        None
+    }
+
+    /// The NEON kernels, if the CPU can run them.
+    pub fn neon() -> Option<Self> {
+        None
+    }
+
+    /// Fills a strip with the samples of its part of the image. Beyond the right and the bottom
+    /// edge, the last pixel repeats.
+    pub fn sample(self, source: &Source<'_>, strip: &mut Strip<'_>) {
+        dispatch!(self, sample(source, strip))
+    }
+
+    /// Turns the samples of a strip into its blocks.
+    pub fn transform(self, strip: &mut Strip<'_>) {
+        dispatch!(self, transform(strip))
+    }
+
+    /// Quantizes whole MCUs, with the luma and the chroma quantizer, and appends their tokens.
+    ///
+    /// Stops when the next MCU might not fit, and returns the number of blocks taken. That is at
+    /// least one MCU if `tokens` was empty.
+    pub fn tokenize(
+        self,
+        blocks: &[Block],
+        layout: Layout,
+        quantizers: &[Quantizer; 2],
+        predictors: &mut Predictors,
+        tokens: &mut Tokens<'_>,
+    ) -> usize {
+        let mcus = &Mcus { blocks, layout, quantizers };
+        dispatch!(self, tokenize(mcus, predictors, tokens))
+    }
+
+    /// Adds the symbols of the tokens to `counts`.
+    pub fn count(self, tokens: &Tokens<'_>, counts: &mut SymbolCounts) {
+        dispatch!(self, count(tokens, counts))
+    }
+
+    /// Writes `tail` and then the codes of the tokens to `bytes`, without stuffing. Returns the
+    /// number of whole bytes and the bits after them.
+    ///
+    /// # Panics
+    ///
+    /// May panic if `bytes` is shorter than [`Tokens::max_coded_bytes`].
+    pub fn code(
+        self,
+        tokens: &Tokens<'_>,
+        book: &CodeBook,
+        tail: Tail,
+        bytes: &mut [u8],
+    ) -> (usize, Tail) {
+        dispatch!(self, code(tokens.as_run(), book, tail, bytes))
+    }
+
+    /// Copies `bytes` to `output` with a zero after each 0xFF, and returns the length of the copy.
+    /// The rest of `output` is not touched.
+    ///
+    /// # Panics
+    ///
+    /// If the copy does not fit.
+    pub fn stuff(self, bytes: &[u8], output: &mut [u8]) -> usize {
+        dispatch!(self, stuff(bytes, output))
+    }
+}

@@ -1,0 +1,100 @@
+/// The components of a file and their sampling, which decide the blocks of an MCU.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// One component.
+    Gray,
+    /// One luma block, Cb and Cr.
+    Yuv444,
+    /// Two luma blocks side by side, Cb and Cr.
+    Yuv422,
+    /// Two by two luma blocks, Cb and Cr.
+    Yuv420,
+    /// Two luma blocks one above the other, Cb and Cr.
+    Yuv440,
+    /// Four luma blocks side by side, Cb and Cr.
+    Yuv411,
+    /// Four components, all coded with the luma tables.
+    Cmyk,
+}
+
+impl Layout {
+    /// How many blocks of the first component lie across an MCU, and how many down.
+    pub const fn luma_sampling(self) -> (usize, usize) {
+        match self {
+            Self::Gray | Self::Yuv444 | Self::Cmyk => (1, 1),
+            Self::Yuv422 => (2, 1),
+            Self::Yuv420 => (2, 2),
+            Self::Yuv440 => (1, 2),
+            Self::Yuv411 => (4, 1),
+        }
+    }
+
+    /// The number of components. All but the first have one block in an MCU.
+    pub const fn components(self) -> usize {
+        match self {
+            Self::Gray => 1,
+            Self::Cmyk => 4,
+            _ => 3,
+        }
+    }
+
+    /// Whether the components after the first use the chroma tables.
+    pub const fn has_chroma(self) -> bool {
+        self.components() == 3
+    }
+
+    /// The blocks of the first component in an MCU.
+    pub const fn luma_blocks(self) -> usize {
+        let (across, down) = self.luma_sampling();
+        across * down
+    }
+
+    /// All blocks in an MCU.
+    pub const fn blocks_per_mcu(self) -> usize {
+        self.luma_blocks() + self.components() - 1
+    }
+
+    /// The MCUs in a tile of a [`Strip`](crate::Strip).
+    pub const fn mcus_per_tile(self) -> usize {
+        4 / self.luma_sampling().0
+    }
+
+    /// The [`Unit`](crate::Unit)s in a tile of a [`Strip`](crate::Strip).
+    pub const fn units_per_tile(self) -> usize {
+        (self.mcus_per_tile() * self.blocks_per_mcu()).div_ceil(4)
+    }
+
+    /// For each block of each unit of a tile, its place in the order of the scan.
+    pub(crate) const fn scan_places(self) -> &'static [[u8; 4]; 4] {
+        match self {
+            Self::Gray => const { &Self::Gray.find_scan_places() },
+            Self::Yuv444 => const { &Self::Yuv444.find_scan_places() },
+            Self::Yuv422 => const { &Self::Yuv422.find_scan_places() },
+            Self::Yuv420 => const { &Self::Yuv420.find_scan_places() },
+            Self::Yuv440 => const { &Self::Yuv440.find_scan_places() },
+            Self::Yuv411 => const { &Self::Yuv411.find_scan_places() },
+            Self::Cmyk => const { &Self::Cmyk.find_scan_places() },
+        }
+    }
+
+    /// 4:1:1 fills only half of its chroma unit. The idle blocks get the two places after the
+    /// tile, where the next tile overwrites them.
+    const fn find_scan_places(self) -> [[u8; 4]; 4] {
+        let (across, down) = self.luma_sampling();
+        let mut places = [[0; 4]; 4];
+        let mut block = 0;
+        while block < 4 * self.units_per_tile() {
+            let (unit, column) = (block / 4, block % 4);
+            let (mcu, place_in_mcu) = if unit < down {
+                (column / across, unit * across + column % across)
+            } else {
+                let other = block - 4 * down;
+                (other % self.mcus_per_tile(), self.luma_blocks() + other / self.mcus_per_tile())
+            };
+            places[unit][column] = (mcu * self.blocks_per_mcu() + place_in_mcu) as u8;
+            block += 1;
+        }
+        places
+    }
+}

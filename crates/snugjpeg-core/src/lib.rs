@@ -1,0 +1,67 @@
+//! The kernels of [snugjpeg](https://docs.rs/snugjpeg), which is the crate to depend on.
+//!
+//! Pixels pass through five stages, each a method of [`Kernels`]:
+//!
+//! | Stage | From | To |
+//! |---|---|---|
+//! | [`sample`](Kernels::sample) | a [`Source`] | a [`Strip`] of 8-bit samples |
+//! | [`transform`](Kernels::transform) | samples | [`Block`]s of DCT coefficients |
+//! | [`tokenize`](Kernels::tokenize) | blocks | quantized [`Tokens`], one for each Huffman code |
+//! | [`code`](Kernels::code) | tokens | bits |
+//! | [`stuff`](Kernels::stuff) | whole bytes | the bytes of the file |
+//!
+//! The `scalar` folder defines each stage. Every other instruction set gives the same result.
+
+#![no_std]
+
+#[cfg(test)]
+extern crate std;
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[macro_use]
+mod lanes;
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx2;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx512;
+mod bits;
+mod codebook;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod compress;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod cpu;
+mod dct;
+mod kernels;
+mod layout;
+mod quantizer;
+mod sample;
+mod scalar;
+mod source;
+mod strip;
+mod tokens;
+
+pub use bits::Tail;
+pub use codebook::{CodeBook, SymbolCounts};
+pub use dct::Block;
+pub use kernels::Kernels;
+pub use layout::Layout;
+pub use quantizer::Quantizer;
+pub use sample::Adjustment;
+pub use source::{Packing, Plane, RgbPacking, Source};
+pub use strip::{Strip, TILE_WIDTH, Unit};
+pub use tokens::{Predictors, Tokens};
+
+/// The most by which the DCT and the quantizer's reciprocal together misjudge a coefficient, in
+/// thousandths.
+///
+/// An AC coefficient gets a magnitude `m >= 1` only if its exact value is at least
+/// `(m - 1/2) * step - error`, and DC is within `step / 2 + error` of its exact value.
+/// The test `dct::error` derives the figure from the kernels' own constants.
+pub const MAX_COEFFICIENT_ERROR_MILLI: u32 = 560;
+
+/// The most by which a sample made from RGB differs from the exact JFIF value, in thousandths:
+/// Y from that of its pixel, Cb and Cr from the mean over their pixels.
+///
+/// A test in `sample::rgb` derives the figure from the weights.
+pub const MAX_COLOR_ERROR_MILLI: u32 = 510;

@@ -1,0 +1,129 @@
+use snugjpeg_tables::{QuantizationTable, ZIGZAG};
+
+use crate::dct::{self, Block, GAINS, SAMPLE_SCALE};
+use crate::scalar;
+
+/// A quantization table made ready for the DCT's output, in zigzag order.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+pub struct Quantizer {
+    /// With `shifts`, one over the step and the DCT's gain. It has 15 significant bits.
+    pub(crate) reciprocals: [i16; 64],
+    /// A power of two, as a fraction for [`dct::scale`].
+    pub(crate) shifts: [i16; 64],
+    /// A smaller magnitude becomes zero, and no other does. DC has no threshold.
+    pub(crate) thresholds: [i16; 64],
+}
+
+impl Quantizer {
+    /// A quantizer that rounds to the nearest multiple of each step.
+    pub fn new(table: &QuantizationTable) -> Self {
+        let mut quantizer = Self { reciprocals: [0; 64], shifts: [0; 64], thresholds: [0; 64] };
+        for (position, index) in ZIGZAG.into_iter().map(usize::from).enumerate() {
+            // Both have 32 fraction bits.
+            let gain = (GAINS[index / 8] * GAINS[index % 8] * SAMPLE_SCALE as u64) >> 16;
+            let divisor = gain * u64::from(table.steps()[index]);
+
+            let reciprocal_at = |shift: u32| ((1 << (48 + shift)) + divisor / 2) / divisor;
+            let mut shift = divisor.ilog2() - 33;
+            let mut reciprocal = reciprocal_at(shift);
+            if reciprocal > i16::MAX as u64 {
+                shift -= 1;
+                reciprocal = reciprocal_at(shift);
+            }
+            quantizer.reciprocals[position] = reciprocal as i16;
+            quantizer.shifts[position] = 1 << (15 - shift);
+            quantizer.thresholds[position] = ((1 << (15 + shift)) / reciprocal as u32 + 1) as i16;
+        }
+        quantizer.thresholds[0] = i16::MIN;
+        quantizer
+    }
+
+    /// This quantizer with the range of AC coefficients that become zero made wider by
+    /// `widening / 256`. At 256 it reaches a whole step instead of half of one.
+    pub fn with_dead_zone(&self, widening: u16) -> Self {
+        let mut widened = self.clone();
+        for threshold in &mut widened.thresholds[1..] {
+            let wider = (*threshold as u32 * (256 + u32::from(widening))) >> 8;
+            *threshold = wider.min(i16::MAX as u32) as i16;
+        }
+        widened
+    }
+
+    /// The quantized value of the coefficient at a zigzag position of a [`Block`].
+    #[inline(always)]
+    pub fn quantize(&self, position: usize, coefficient: i16) -> i16 {
+        let product = (i32::from(coefficient) * i32::from(self.reciprocals[position])) >> 16;
+        let rounded = dct::scale(product as i16, self.shifts[position]);
+        if coefficient.wrapping_abs() < self.thresholds[position] { 0 } else { rounded }
+    }
+
+    /// The quantized values of a block.
+    #[inline]
+    pub fn quantize_block(&self, block: &Block) -> [i16; 64] {
+        let mut values = [0; 64];
+        for (position, value) in values.iter_mut().enumerate() {
+            *value = self.quantize(position, block[position]);
+        }
+        values
+    }
+
+    /// What the encoder makes of 64 samples, given row by row: the quantized values in zigzag
+    /// order.
+    pub fn quantize_samples(&self, samples: &[u8; 64]) -> [i16; 64] {
+        self.quantize_block(&scalar::transform_block(bytemuck::cast_ref(samples)))
+    }
+
+    /// What a coefficient is multiplied by before it is rounded.
+    #[cfg(test)]
+    pub(crate) fn factor(&self, position: usize) -> f64 {
+        f64::from(self.reciprocals[position]) * f64::from(self.shifts[position]) / 2f64.powi(31)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One position for each of the ten different gains, and DC.
+    const POSITIONS: [usize; 11] = [0, 1, 3, 4, 6, 7, 10, 11, 12, 17, 24];
+
+    #[test]
+    fn every_coefficient_is_rounded_once_and_to_the_nearest() {
+        for step in 1..=255 {
+            let quantizer = Quantizer::new(&QuantizationTable::new([step; 64]).unwrap());
+            for position in 0..64 {
+                let same = |&tried: &usize| {
+                    quantizer.factor(tried) == quantizer.factor(position)
+                        && quantizer.thresholds[tried] == quantizer.thresholds[position]
+                };
+                assert!(POSITIONS.iter().any(same), "position {position} is not tried");
+            }
+            for position in POSITIONS {
+                let factor = quantizer.factor(position);
+                let threshold = quantizer.thresholds[position];
+                for coefficient in i16::MIN + i16::from(position > 0)..=i16::MAX {
+                    let value = quantizer.quantize(position, coefficient);
+                    assert!((f64::from(value) - f64::from(coefficient) * factor).abs() <= 0.5);
+                    // The vector kernels take the threshold's word for which values are zero.
+                    assert!(position == 0 || (value == 0) == (coefficient.abs() < threshold));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_dead_zone_zeroes_small_values_and_leaves_the_rest() {
+        let plain = Quantizer::new(&QuantizationTable::LUMA);
+        let widened = plain.with_dead_zone(128);
+        for coefficient in -2000..2000 {
+            let quotient = f64::from(coefficient) * plain.factor(5);
+            if quotient.abs() < 0.74 {
+                assert_eq!(widened.quantize(5, coefficient), 0);
+            } else if quotient.abs() > 0.76 {
+                assert_eq!(widened.quantize(5, coefficient), plain.quantize(5, coefficient));
+            }
+            assert_eq!(widened.quantize(0, coefficient), plain.quantize(0, coefficient));
+        }
+    }
+}

@@ -1,0 +1,92 @@
+use crate::strip::Row;
+
+/// The weights of red and blue in luma.
+const BT601: (f64, f64) = (0.299, 0.114);
+const BT709: (f64, f64) = (0.2126, 0.0722);
+
+/// A linear map from video's YCbCr to the full-range BT.601 of JFIF.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Adjustment {
+    black: i16,
+    /// The weights of Y, Cb and Cr in the new Y, times 2^14.
+    luma: [i16; 3],
+    /// The weights of Cb and Cr in the new Cb, and in the new Cr.
+    chroma: [[i16; 2]; 2],
+}
+
+impl Adjustment {
+    /// The map for samples of limited or full range and the BT.709 or the BT.601 matrix. `None` if
+    /// they need no change.
+    pub const fn for_input(limited_range: bool, bt709: bool) -> Option<&'static Self> {
+        match (limited_range, bt709) {
+            (false, false) => None,
+            (false, true) => Some(const { &Self::new(false, BT709) }),
+            (true, false) => Some(const { &Self::new(true, BT601) }),
+            (true, true) => Some(const { &Self::new(true, BT709) }),
+        }
+    }
+
+    const fn new(limited_range: bool, (red, blue): (f64, f64)) -> Self {
+        const fn weight(value: f64) -> i16 {
+            (value * 16384.0 + if value < 0.0 { -0.5 } else { 0.5 }) as i16
+        }
+        /// The BT.601 Y, Cb and Cr of a colour.
+        const fn jfif(red: f64, green: f64, blue: f64) -> [i16; 3] {
+            let luma = BT601.0 * red + (1.0 - BT601.0 - BT601.1) * green + BT601.1 * blue;
+            let cb = (blue - luma) / (2.0 - 2.0 * BT601.1);
+            let cr = (red - luma) / (2.0 - 2.0 * BT601.0);
+            [weight(luma), weight(cb), weight(cr)]
+        }
+        let (black, luma_gain, chroma_gain) =
+            if limited_range { (16, 255.0 / 219.0, 255.0 / 224.0) } else { (0, 1.0, 1.0) };
+        // A step of Cb adds blue, and takes as much green as keeps the input's luma. Cr adds red.
+        let green = 1.0 - red - blue;
+        let (more_blue, more_red) =
+            (chroma_gain * (2.0 - 2.0 * blue), chroma_gain * (2.0 - 2.0 * red));
+        let from_cb = jfif(0.0, -more_blue * blue / green, more_blue);
+        let from_cr = jfif(more_red, -more_red * red / green, 0.0);
+        Self {
+            black,
+            luma: [weight(luma_gain), from_cb[0], from_cr[0]],
+            chroma: [[from_cb[1], from_cr[1]], [from_cb[2], from_cr[2]]],
+        }
+    }
+
+    /// Adjusts a row of luma, given the Cb and Cr that cover it before they are adjusted.
+    #[inline(always)]
+    pub(super) fn apply_to_luma<const N: usize>(&self, luma: &mut Row, [cb, cr]: &[[u8; N]; 2]) {
+        let mut from_chroma = [0; N];
+        for (index, sum) in from_chroma.iter_mut().enumerate() {
+            *sum = term(cb[index], 128, self.luma[1]) + term(cr[index], 128, self.luma[2]);
+        }
+        let mut adjusted = *luma;
+        for (index, sample) in adjusted.iter_mut().enumerate() {
+            let from_luma = term(*sample, self.black, self.luma[0]);
+            *sample = to_sample(from_luma + from_chroma[index * N / size_of::<Row>()]);
+        }
+        *luma = adjusted;
+    }
+
+    #[inline(always)]
+    pub(super) fn apply_to_chroma<const N: usize>(&self, chroma: &mut [[u8; N]; 2]) {
+        let [cb, cr] = *chroma;
+        for (samples, [of_cb, of_cr]) in chroma.iter_mut().zip(self.chroma) {
+            for (index, sample) in samples.iter_mut().enumerate() {
+                let sum = term(cb[index], 128, of_cb) + term(cr[index], 128, of_cr);
+                *sample = to_sample(sum + 128 * 32);
+            }
+        }
+    }
+}
+
+/// `(sample - zero) * weight` in 32nds, rounded down.
+#[inline(always)]
+fn term(sample: u8, zero: i16, weight: i16) -> i16 {
+    ((i32::from((i16::from(sample) - zero) << 7) * i32::from(weight)) >> 16) as i16
+}
+
+/// Rounds a sum of terms. One 32nd more than a half makes up for their rounding down.
+#[inline(always)]
+fn to_sample(sum: i16) -> u8 {
+    ((sum + 17) >> 5).clamp(0, 255) as u8
+}
