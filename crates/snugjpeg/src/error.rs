@@ -1,0 +1,223 @@
+use crate::{PixelFormat, Simd};
+
+/// Why a call was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A side is 0, or longer than JPEG allows.
+    #[error("the image is {width}x{height}, but each side must be from 1 to 65535")]
+    #[non_exhaustive]
+    InvalidDimensions {
+        /// The width given.
+        width: u32,
+        /// The height given.
+        height: u32,
+    },
+
+    /// The quality is not from 1 to 100.
+    #[error("the quality is {quality}, but it must be from 1 to 100")]
+    #[non_exhaustive]
+    InvalidQuality {
+        /// The quality given.
+        quality: u8,
+    },
+
+    /// The format has another number of planes.
+    #[error("{format:?} has {expected} plane(s), but {given} came")]
+    #[non_exhaustive]
+    WrongPlaneCount {
+        /// The format given.
+        format: PixelFormat,
+        /// The planes given.
+        given: usize,
+        /// The planes of the format.
+        expected: usize,
+    },
+
+    /// A stride is shorter than a row.
+    #[error("the stride of plane {plane} is {stride} bytes, but a row takes {row_bytes}")]
+    #[non_exhaustive]
+    StrideTooSmall {
+        /// The plane, counted from 0.
+        plane: usize,
+        /// The stride given.
+        stride: usize,
+        /// The bytes in a row.
+        row_bytes: usize,
+    },
+
+    /// There are fewer bytes than the pixels take.
+    #[error("the pixels take {needed} bytes, but there are only {len}")]
+    #[non_exhaustive]
+    PixelsTooShort {
+        /// The bytes given.
+        len: usize,
+        /// The bytes that the pixels take.
+        needed: u64,
+    },
+
+    /// One of several planes has fewer bytes than its rows take.
+    #[error("plane {plane} takes {needed} bytes, but there are only {len}")]
+    #[non_exhaustive]
+    PlaneTooShort {
+        /// The plane, counted from 0.
+        plane: usize,
+        /// The bytes given.
+        len: usize,
+        /// The bytes up to the end of the last row.
+        needed: u64,
+    },
+
+    /// A size does not fit `usize`, or that much memory cannot be had.
+    #[error("{bytes} bytes are more than this machine can hold")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The size, or `u64::MAX` if it is larger still.
+        bytes: u64,
+    },
+
+    /// The file is longer than the buffer, which was smaller than the bound.
+    #[error("the file takes {needed} bytes, but the buffer has {len}; {max_size} always suffice")]
+    #[non_exhaustive]
+    BufferTooSmall {
+        /// The length of the buffer.
+        len: usize,
+        /// The length of this file.
+        needed: u64,
+        /// The bound for any pixels, with this image's metadata.
+        max_size: u64,
+    },
+
+    /// Not even the plainest file of this image is sure to fit the buffer.
+    #[error(
+        "the limit is {len} bytes, but the image needs at least {min_size}{}",
+        MetadataShare { len: *len, min_size: *min_size, metadata_bytes: *metadata_bytes }
+    )]
+    #[non_exhaustive]
+    BelowMinSize {
+        /// The length of the buffer.
+        len: usize,
+        /// The smallest limit that works, with this image's metadata.
+        min_size: u64,
+        /// How much of that is metadata.
+        metadata_bytes: usize,
+    },
+
+    /// A payload is longer than JPEG can carry.
+    #[error("the {kind} has {len} bytes, but JPEG can carry at most {limit}")]
+    #[non_exhaustive]
+    MetadataTooLarge {
+        /// What it is, in words.
+        kind: &'static str,
+        /// The length of the payload.
+        len: usize,
+        /// The longest payload of this kind.
+        limit: usize,
+    },
+
+    /// A [`Segment`](crate::Segment) has a number above 15.
+    #[error("there is no APP{app_number} segment: the numbers go from 0 to 15")]
+    #[non_exhaustive]
+    InvalidSegment {
+        /// The number given.
+        app_number: u8,
+    },
+
+    /// A [`Density`](crate::Density) is 0.
+    #[error("the density is {x}x{y}, but neither may be 0")]
+    #[non_exhaustive]
+    InvalidDensity {
+        /// The horizontal density given.
+        x: u16,
+        /// The vertical density given.
+        y: u16,
+    },
+
+    /// The CPU lacks the instruction set that was asked for.
+    #[error("this CPU cannot run {simd}")]
+    #[non_exhaustive]
+    SimdUnavailable {
+        /// The instruction set asked for.
+        simd: Simd,
+    },
+
+    /// Several threads were asked for without the `rayon` feature.
+    #[error("{threads} threads need the feature `rayon`")]
+    #[non_exhaustive]
+    ThreadsUnavailable {
+        /// The number asked for.
+        threads: usize,
+    },
+
+    /// The builder was asked for a bound that is too much work for a `const fn`.
+    #[error("the bound for custom quantization tables needs a built encoder")]
+    CustomTablesNeedEncoder,
+
+    /// A stream was asked of an encoder that optimizes its Huffman tables.
+    #[error("optimized Huffman tables need the whole image, so they cannot be streamed")]
+    StreamCannotOptimize,
+
+    /// The buffer is smaller than [`Encoder::stream_buffer_size`](crate::Encoder::stream_buffer_size).
+    #[error("the stream needs a buffer of {needed} bytes, but this one has {len}")]
+    #[non_exhaustive]
+    StreamBufferTooSmall {
+        /// The length of the buffer.
+        len: usize,
+        /// The length needed.
+        needed: u64,
+    },
+
+    /// Rows differ from their stream in width, format, range or matrix.
+    #[error("the rows differ from the stream in their {property}")]
+    #[non_exhaustive]
+    RowsMismatch {
+        /// What differs, in words.
+        property: &'static str,
+    },
+
+    /// A stream got more rows than its height, or was finished with fewer.
+    #[error("the stream is {height} rows high, but it got {rows}")]
+    #[non_exhaustive]
+    WrongRowCount {
+        /// The rows pushed in all.
+        rows: u32,
+        /// The height of the stream.
+        height: u32,
+    },
+
+    /// A stream was used after its output had failed.
+    #[error("the stream lost output in an earlier failure")]
+    StreamFailed,
+}
+
+/// Blames the metadata if the image would have fitted without it.
+struct MetadataShare {
+    len: usize,
+    min_size: u64,
+    metadata_bytes: usize,
+}
+
+impl core::fmt::Display for MetadataShare {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        match self.metadata_bytes {
+            0 => Ok(()),
+            bytes if self.min_size.saturating_sub(bytes as u64) <= self.len as u64 => {
+                write!(formatter, "; it would fit without its {bytes} bytes of metadata")
+            }
+            bytes => write!(formatter, ", of which {bytes} are metadata"),
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        Self::new(std::io::ErrorKind::InvalidInput, error)
+    }
+}
+
+/// A size as a `usize`.
+pub(crate) const fn addressable(bytes: u64) -> Result<usize, Error> {
+    // Sizes saturate, so `u64::MAX` stands for an overflow.
+    if bytes < usize::MAX as u64 { Ok(bytes as usize) } else { Err(Error::TooLarge { bytes }) }
+}

@@ -1,0 +1,43 @@
+use snugjpeg_bound::{Samples, Scan};
+use snugjpeg_core::{Layout, Packing};
+
+use crate::PixelFormat;
+
+/// The shape of a file: all that its size depends on, apart from tables, pixels and metadata.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    pub(crate) width: u16,
+    pub(crate) height: u16,
+    pub(crate) format: PixelFormat,
+    pub(crate) layout: Layout,
+    /// In MCUs, or 0 for no restart markers.
+    pub(crate) restart_interval: u16,
+}
+
+impl Frame {
+    pub(crate) const fn mcu_height(&self) -> usize {
+        8 * self.layout.luma_sampling().1
+    }
+
+    pub(crate) const fn mcus_across(&self) -> usize {
+        (self.width as usize).div_ceil(8 * self.layout.luma_sampling().0)
+    }
+
+    pub(crate) const fn mcu_rows(&self) -> usize {
+        (self.height as usize).div_ceil(self.mcu_height())
+    }
+
+    /// The scan as the bound sees it.
+    pub(crate) const fn scan(&self) -> Scan {
+        let samples = match self.format.packing() {
+            Packing::Gray => Samples::Gray,
+            Packing::Rgb(_) => Samples::Rgb,
+            Packing::Cmyk => Samples::Cmyk,
+            _ => Samples::YCbCr,
+        };
+        let (across, down) = self.layout.luma_sampling();
+        Scan::new(samples, self.width, self.height)
+            .with_luma_sampling(across as u8, down as u8)
+            .with_restart_interval(self.restart_interval)
+    }
+}

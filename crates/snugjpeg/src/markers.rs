@@ -1,0 +1,182 @@
+//! The marker segments around the scan (T.81, annex B).
+
+use snugjpeg_core::Layout;
+use snugjpeg_tables::{HuffmanTable, QuantizationTable};
+
+use crate::frame::Frame;
+use crate::{Density, Metadata};
+
+const SOF0: u8 = 0xC0;
+const DHT: u8 = 0xC4;
+pub(crate) const RST0: u8 = 0xD0;
+const SOI: u8 = 0xD8;
+pub(crate) const EOI: u8 = 0xD9;
+const SOS: u8 = 0xDA;
+const DQT: u8 = 0xDB;
+const DRI: u8 = 0xDD;
+pub(crate) const APP0: u8 = 0xE0;
+pub(crate) const COM: u8 = 0xFE;
+
+/// A marker and a length.
+pub(crate) const SEGMENT_OVERHEAD: usize = 4;
+pub(crate) const MAX_PAYLOAD: usize = 65533;
+
+/// Version 100, no flags, and no colour transform.
+const ADOBE: &[u8] = b"Adobe\0\x64\0\0\0\0\0";
+
+/// Takes the bytes of the headers, piece by piece.
+pub(crate) type Write<'a> = dyn FnMut(&[u8]) + 'a;
+
+/// The Huffman tables of a scan, each kind for luma and for chroma.
+#[derive(Clone, Copy)]
+pub(crate) struct HuffmanTables<'a> {
+    pub(crate) dc: [&'a HuffmanTable; 2],
+    pub(crate) ac: [&'a HuffmanTable; 2],
+}
+
+impl HuffmanTables<'_> {
+    pub(crate) const STANDARD: Self = Self {
+        dc: [&HuffmanTable::LUMA_DC, &HuffmanTable::CHROMA_DC],
+        ac: [&HuffmanTable::LUMA_AC, &HuffmanTable::CHROMA_AC],
+    };
+}
+
+/// Everything that a file says before its scan.
+pub(crate) struct Headers<'a> {
+    pub(crate) frame: &'a Frame,
+    /// Its size must have been checked.
+    pub(crate) metadata: &'a Metadata<'a>,
+    pub(crate) quantization: &'a [QuantizationTable; 2],
+    pub(crate) huffman: HuffmanTables<'a>,
+}
+
+/// The most bytes of a file that are neither scan nor metadata.
+pub(crate) const fn max_marker_bytes(frame: &Frame) -> u64 {
+    let components = frame.layout.components();
+    let tables = if frame.layout.has_chroma() { 2 } else { 1 };
+    let jfif = SEGMENT_OVERHEAD + 14;
+    let adobe =
+        if matches!(frame.layout, Layout::Cmyk) { SEGMENT_OVERHEAD + ADOBE.len() } else { 0 };
+    let quantization = SEGMENT_OVERHEAD + tables * (1 + 64);
+    let frame_header = SEGMENT_OVERHEAD + 6 + 3 * components;
+    let huffman = SEGMENT_OVERHEAD + tables * (2 * (1 + 16) + 12 + HuffmanTable::MAX_SYMBOLS);
+    let restart = if frame.restart_interval > 0 { SEGMENT_OVERHEAD + 2 } else { 0 };
+    let scan_header = SEGMENT_OVERHEAD + 4 + 2 * components;
+    (2 + jfif + adobe + quantization + frame_header + huffman + restart + scan_header + 2) as u64
+}
+
+impl Headers<'_> {
+    pub(crate) fn write(&self, write: &mut Write<'_>) {
+        write(&[0xFF, SOI]);
+        // JFIF does not cover CMYK, but it is the only place for a density.
+        let is_cmyk = self.frame.layout == Layout::Cmyk;
+        if !is_cmyk || self.metadata.density.is_some() {
+            let Density { unit, x, y } =
+                self.metadata.density.unwrap_or(Density::aspect_ratio(1, 1));
+            let version_and_unit = [1, 1, unit];
+            write_segment(
+                write,
+                APP0,
+                &[b"JFIF\0", &version_and_unit, &x.to_be_bytes(), &y.to_be_bytes(), &[0, 0]],
+            );
+        }
+        self.metadata.write(write);
+        if is_cmyk {
+            write_segment(write, APP0 + 14, &[ADOBE]);
+        }
+        self.write_quantization_tables(write);
+        self.write_frame_header(write);
+        self.write_huffman_tables(write);
+        if self.frame.restart_interval > 0 {
+            write_segment(write, DRI, &[&self.frame.restart_interval.to_be_bytes()]);
+        }
+        self.write_scan_header(write);
+    }
+
+    /// The number of a component's tables.
+    fn table_of(&self, component: usize) -> u8 {
+        u8::from(component > 0 && self.frame.layout.has_chroma())
+    }
+
+    fn table_count(&self) -> usize {
+        usize::from(self.table_of(1)) + 1
+    }
+
+    fn write_quantization_tables(&self, write: &mut Write<'_>) {
+        let [luma, chroma] = self.quantization;
+        let parts: [&[u8]; 4] = [&[0], &luma.zigzag_steps(), &[1], &chroma.zigzag_steps()];
+        write_segment(write, DQT, &parts[..2 * self.table_count()]);
+    }
+
+    fn write_frame_header(&self, write: &mut Write<'_>) {
+        let Frame { width, height, layout, .. } = *self.frame;
+        let (across, down) = layout.luma_sampling();
+        let components: [[u8; 3]; 4] = core::array::from_fn(|component| {
+            let sampling = if component == 0 { (across << 4 | down) as u8 } else { 0x11 };
+            [component as u8 + 1, sampling, self.table_of(component)]
+        });
+        let components = &components[..layout.components()];
+        let count = [components.len() as u8];
+        write_segment(
+            write,
+            SOF0,
+            &[&[8], &height.to_be_bytes(), &width.to_be_bytes(), &count, components.as_flattened()],
+        );
+    }
+
+    fn write_huffman_tables(&self, write: &mut Write<'_>) {
+        let HuffmanTables { dc, ac } = self.huffman;
+        let tables = [(&[0x00], dc[0]), (&[0x10], ac[0]), (&[0x01], dc[1]), (&[0x11], ac[1])];
+        let parts: [[&[u8]; 3]; 4] = tables.map(|(class_and_number, table)| {
+            [class_and_number, &table.counts()[..], table.symbols()]
+        });
+        write_segment(write, DHT, parts[..2 * self.table_count()].as_flattened());
+    }
+
+    fn write_scan_header(&self, write: &mut Write<'_>) {
+        let components: [[u8; 2]; 4] = core::array::from_fn(|component| {
+            [component as u8 + 1, 0x11 * self.table_of(component)]
+        });
+        let components = &components[..self.frame.layout.components()];
+        let all_coefficients_at_once = [0, 63, 0];
+        write_segment(
+            write,
+            SOS,
+            &[&[components.len() as u8], components.as_flattened(), &all_coefficients_at_once],
+        );
+    }
+}
+
+/// Writes a segment whose payload is the given parts, at most [`MAX_PAYLOAD`] bytes in all.
+pub(crate) fn write_segment(write: &mut Write<'_>, marker: u8, parts: &[&[u8]]) {
+    let length = 2 + parts.iter().map(|part| part.len()).sum::<usize>();
+    write(&[0xFF, marker, (length >> 8) as u8, length as u8]);
+    parts.iter().for_each(|part| write(part));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Encoder, PixelFormat};
+
+    #[test]
+    fn the_headers_take_exactly_what_is_counted() {
+        let metadata = Metadata::new().density(Density::per_inch(72, 72));
+        for format in [PixelFormat::Gray, PixelFormat::Rgb, PixelFormat::Cmyk] {
+            for interval in [0, 5] {
+                let frame =
+                    Encoder::builder().restart_interval(interval).frame(9, 9, format).unwrap();
+                let quantization = &[QuantizationTable::LUMA; 2];
+                let mut len = 0;
+                Headers {
+                    frame: &frame,
+                    metadata: &metadata,
+                    quantization,
+                    huffman: HuffmanTables::STANDARD,
+                }
+                .write(&mut |bytes| len += bytes.len() as u64);
+                assert_eq!(len + 2, max_marker_bytes(&frame));
+            }
+        }
+    }
+}

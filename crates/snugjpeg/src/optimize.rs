@@ -1,0 +1,149 @@
+//! Huffman tables made for one image: a pass that counts symbols, then the usual one.
+
+use snugjpeg_core::{CodeBook, SymbolCounts};
+use snugjpeg_tables::HuffmanTable;
+
+use crate::frame::Frame;
+use crate::markers::HuffmanTables;
+use crate::pipeline::Progress;
+use crate::{Encoder, Image};
+
+const MAX_LENGTH: usize = 16;
+
+/// One more than a table has: a symbol that never occurs takes the forbidden code of all ones.
+const MAX_LEAVES: usize = HuffmanTable::MAX_SYMBOLS + 1;
+
+/// Writes as much of the file as fits, and returns its whole length, at most `max_size`.
+///
+/// The bound is proved for the standard tables. An image's own tables never take more bits, but
+/// nothing limits how many of their bytes need stuffing. So if the file passes the bound, it is
+/// written again with the standard tables.
+#[inline(never)] // Its tables stay off the stack of a plain encode.
+pub(crate) fn encode(
+    encoder: &Encoder,
+    frame: &Frame,
+    image: &Image<'_>,
+    max_size: u64,
+    buffer: &mut [u8],
+) -> u64 {
+    let counts = count_symbols(encoder, frame, image);
+    let dc = [0, 1].map(|table| best_table(counts.dc(table)));
+    let ac = [0, 1].map(|table| best_table(counts.ac(table)));
+    let tables = HuffmanTables { dc: dc.each_ref(), ac: ac.each_ref() };
+    match encoder.write_file(frame, image, tables, &CodeBook::new(tables.dc, tables.ac), buffer) {
+        len if len <= max_size => len,
+        _ => encoder.write_file(frame, image, HuffmanTables::STANDARD, CodeBook::STANDARD, buffer),
+    }
+}
+
+fn count_symbols(encoder: &Encoder, frame: &Frame, image: &Image<'_>) -> SymbolCounts {
+    let source = image.source();
+    let job = encoder.job(frame, &source);
+    let mut counts = SymbolCounts::default();
+    #[cfg(feature = "rayon")]
+    if let Some(bands) = crate::threads::Bands::plan(&job, encoder.settings.threads) {
+        bands.count_symbols(&mut counts);
+        return counts;
+    }
+    job.count(0..frame.mcu_rows(), &mut Progress::default(), &mut counts);
+    counts
+}
+
+/// The table that codes symbols with these counts in the fewest bits.
+#[inline(never)]
+fn best_table(counts: impl Iterator<Item = (u8, u64)>) -> HuffmanTable {
+    let mut leaves = [(0, 0); MAX_LEAVES];
+    let mut len = 1;
+    for (symbol, count) in counts.filter(|&(_, count)| count > 0) {
+        leaves[len] = (count, symbol);
+        len += 1;
+    }
+    let leaves = &mut leaves[..len];
+    leaves.sort_unstable();
+    let lengths = code_lengths(leaves);
+
+    // The commonest symbol of a length comes first, and so gets the code with the fewest leading
+    // ones, which is the least likely to be stuffed.
+    let (mut codes_of_length, mut symbols) = ([0; MAX_LENGTH], [0; HuffmanTable::MAX_SYMBOLS]);
+    for (symbol, leaf) in symbols.iter_mut().zip((1..len).rev()) {
+        *symbol = leaves[leaf].1;
+        codes_of_length[usize::from(lengths[leaf]) - 1] += 1;
+    }
+    HuffmanTable::new(codes_of_length, &symbols[..len - 1])
+        .expect("the lengths are those of a prefix code")
+}
+
+/// The optimal code lengths for leaves in ascending order of count, by the package-merge method
+/// of Larmore and Hirschberg.
+fn code_lengths(leaves: &[(u64, u8)]) -> [u8; MAX_LEAVES] {
+    // Each level lists, by weight, the leaves and the pairs of items of the level before.
+    let mut is_leaf = [[0u64; (2 * MAX_LEAVES).div_ceil(64)]; MAX_LENGTH];
+    let (mut items, mut item_count) = ([0; 2 * MAX_LEAVES], 0);
+    for is_leaf in &mut is_leaf {
+        let previous = items;
+        let mut pairs =
+            previous[..item_count].chunks_exact(2).map(|pair| pair[0] + pair[1]).peekable();
+        let mut singles = leaves.iter().map(|&(count, _)| count).peekable();
+        item_count = leaves.len() + item_count / 2;
+        for (index, item) in items[..item_count].iter_mut().enumerate() {
+            let single = singles.next_if(|single| pairs.peek().is_none_or(|pair| single <= pair));
+            is_leaf[index / 64] |= u64::from(single.is_some()) << (index % 64);
+            *item = single.or_else(|| pairs.next()).unwrap_or_default();
+        }
+    }
+    // A leaf's length is how often it occurs in the lightest 2n - 2 items of the last level.
+    let mut lengths = [0; MAX_LEAVES];
+    let mut taken = 2 * leaves.len() - 2;
+    for is_leaf in is_leaf.iter().rev() {
+        let singles =
+            (0..taken).filter(|index| is_leaf[index / 64] >> (index % 64) & 1 == 1).count();
+        lengths[..singles].iter_mut().for_each(|length| *length += 1);
+        taken = 2 * (taken - singles);
+    }
+    lengths
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::PixelFormat;
+
+    fn lengths_for(counts: &[u64]) -> std::vec::Vec<u8> {
+        let codes = best_table((0..).zip(counts.iter().copied())).codes();
+        codes[..counts.len()].iter().map(|code| code.length).collect()
+    }
+
+    #[test]
+    fn common_symbols_get_short_codes_and_all_ones_stays_free() {
+        assert_eq!(lengths_for(&[0, 0]), [0, 0]);
+        assert_eq!(lengths_for(&[0, 7]), [0, 1]);
+        assert_eq!(lengths_for(&[5, 5]), [2, 1]);
+        assert_eq!(lengths_for(&[1, 8, 2, 4]), [4, 1, 3, 2]);
+    }
+
+    #[test]
+    fn no_code_is_longer_than_16_bits() {
+        let doubling: [u64; 162] = core::array::from_fn(|symbol| 1 << symbol.saturating_sub(120));
+        let lengths = lengths_for(&doubling);
+        assert_eq!((lengths[0], lengths[161]), (16, 1));
+        assert!(lengths.iter().all(|length| (1..=16).contains(length)));
+    }
+
+    #[test]
+    fn a_file_that_passes_the_bound_gets_the_standard_tables() {
+        let pixels: [u8; 256] = core::array::from_fn(|index| (index * index / 7) as u8);
+        let image = Image::new(&pixels, 16, 16, PixelFormat::Gray).unwrap();
+        let encoder = Encoder::builder().build().unwrap();
+        let frame = encoder.frame_of(&image).unwrap();
+        let (mut standard, mut file) = ([0; 1000], [0; 1000]);
+        let standard_len = encoder.encode_into(&image, &mut standard).unwrap();
+
+        let optimized_len = encode(&encoder, &frame, &image, u64::MAX, &mut file);
+        assert!(optimized_len < standard_len as u64);
+        assert_eq!(
+            encode(&encoder, &frame, &image, optimized_len - 1, &mut file),
+            standard_len as u64
+        );
+        assert_eq!(file, standard);
+    }
+}

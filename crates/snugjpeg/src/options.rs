@@ -1,0 +1,66 @@
+use core::fmt;
+
+use snugjpeg_core::Kernels;
+
+/// How many pixels share a sample of chroma in the file. Their colours are averaged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Subsampling {
+    /// Each pixel has its own.
+    Yuv444,
+    /// Two pixels side by side.
+    Yuv422,
+    /// Two by two pixels.
+    Yuv420,
+    /// Two pixels, one above the other.
+    Yuv440,
+    /// Four pixels side by side.
+    Yuv411,
+}
+
+/// An instruction set. All of them write the same bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Simd {
+    /// Plain code that runs anywhere, with the least stack.
+    Scalar,
+    /// x86-64 with AVX2 and BMI2: Haswell, Zen and later.
+    Avx2,
+    /// x86-64 with AVX-512 VBMI2 and VNNI: Ice Lake, Zen 4 and later.
+    Avx512,
+    /// 64-bit Arm.
+    Neon,
+}
+
+impl Simd {
+    /// The fastest instruction set that this CPU has.
+    pub fn best() -> Self {
+        let vector = [Self::Avx512, Self::Avx2, Self::Neon];
+        vector.into_iter().find(|simd| simd.is_available()).unwrap_or(Self::Scalar)
+    }
+
+    /// Whether this CPU has the instruction set.
+    pub fn is_available(self) -> bool {
+        self.kernels().is_some()
+    }
+
+    pub(crate) fn kernels(self) -> Option<Kernels> {
+        match self {
+            Self::Scalar => Some(Kernels::SCALAR),
+            Self::Avx2 => Kernels::avx2(),
+            Self::Avx512 => Kernels::avx512(),
+            Self::Neon => Kernels::neon(),
+        }
+    }
+}
+
+impl fmt::Display for Simd {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Scalar => "scalar",
+            Self::Avx2 => "AVX2",
+            Self::Avx512 => "AVX-512",
+            Self::Neon => "NEON",
+        })
+    }
+}

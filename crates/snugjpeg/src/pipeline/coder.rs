@@ -1,0 +1,36 @@
+use snugjpeg_core::{CodeBook, Kernels, Tail, Tokens};
+
+use super::TokenSink;
+use crate::markers::RST0;
+
+/// Takes the bytes of a scan, in order.
+pub(crate) trait ByteSink {
+    /// Appends coded bytes that are not stuffed yet.
+    fn put_coded(&mut self, bytes: &[u8]);
+
+    /// Appends the last bits of an interval, and the marker after them.
+    fn put_marker(&mut self, tail: Tail, marker: u8);
+}
+
+/// Turns tokens into bytes.
+pub(crate) struct Coder<'a, Sink: ?Sized> {
+    pub(crate) kernels: Kernels,
+    pub(crate) book: &'a CodeBook,
+    /// Scratch for the codes of a full buffer of tokens.
+    pub(crate) coded: &'a mut [u8],
+    /// The bits that the sink has not got yet.
+    pub(crate) tail: Tail,
+    pub(crate) sink: &'a mut Sink,
+}
+
+impl<Sink: ByteSink + ?Sized> TokenSink for Coder<'_, Sink> {
+    fn put_tokens(&mut self, tokens: &Tokens<'_>) {
+        let len;
+        (len, self.tail) = self.kernels.code(tokens, self.book, self.tail, self.coded);
+        self.sink.put_coded(&self.coded[..len]);
+    }
+
+    fn put_restart(&mut self, number: u8) {
+        self.sink.put_marker(core::mem::take(&mut self.tail), RST0 + number);
+    }
+}

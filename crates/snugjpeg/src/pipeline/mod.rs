@@ -1,0 +1,106 @@
+//! The one way from pixels to bytes, which whole images, streams, threads and fitting all drive.
+//!
+//! A [`Transformer`] makes blocks a strip at a time. A [`Tokenizer`] collects their tokens for a
+//! [`TokenSink`]. The [`Coder`] is such a sink, and hands its bytes to a [`ByteSink`].
+
+mod coder;
+mod scratch;
+mod tokenizer;
+mod transformer;
+
+use core::ops::Range;
+
+pub(crate) use coder::{ByteSink, Coder};
+pub(crate) use scratch::{Scratch, with_scratch};
+use snugjpeg_core::{CodeBook, Kernels, Quantizer, Source, SymbolCounts, Tail, Tokens};
+pub(crate) use tokenizer::{Progress, TokenSink, Tokenizer};
+pub(crate) use transformer::Transformer;
+
+use crate::frame::Frame;
+
+/// Pixels and how to quantize them. The source is the whole frame, or rows of it that begin with
+/// a row of MCUs and end with one or with the frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub(crate) kernels: Kernels,
+    pub(crate) frame: &'a Frame,
+    pub(crate) source: &'a Source<'a>,
+    pub(crate) quantizers: &'a [Quantizer; 2],
+}
+
+impl Job<'_> {
+    /// Codes rows of the source's MCUs after `tail`, and returns the new tail.
+    pub(crate) fn code(
+        &self,
+        mcu_rows: Range<usize>,
+        progress: &mut Progress,
+        tail: Tail,
+        book: &CodeBook,
+        sink: &mut dyn ByteSink,
+    ) -> Tail {
+        with_scratch(self.kernels, |Scratch { units, blocks, tokens, coded }| {
+            let mut coder = Coder { kernels: self.kernels, book, coded, tail, sink };
+            self.run(mcu_rows, progress, Transformer::new(self, units, blocks), tokens, &mut coder);
+            coder.tail
+        })
+    }
+
+    /// Counts the symbols that [`Self::code`] would code.
+    pub(crate) fn count(
+        &self,
+        mcu_rows: Range<usize>,
+        progress: &mut Progress,
+        counts: &mut SymbolCounts,
+    ) {
+        struct Counter<'a>(Kernels, &'a mut SymbolCounts);
+        impl TokenSink for Counter<'_> {
+            fn put_tokens(&mut self, tokens: &Tokens<'_>) {
+                self.0.count(tokens, self.1);
+            }
+            fn put_restart(&mut self, _number: u8) {}
+        }
+        with_scratch(self.kernels, |Scratch { units, blocks, tokens, .. }| {
+            let transformer = Transformer::new(self, units, blocks);
+            self.run(mcu_rows, progress, transformer, tokens, &mut Counter(self.kernels, counts));
+        });
+    }
+
+    /// The progress of a scan at the start of a row of MCUs, found without coding what is above.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn progress_at(&self, mcu_row: usize) -> Progress {
+        let Some(row_above) = mcu_row.checked_sub(1) else { return Progress::default() };
+        let layout = self.frame.layout;
+        let mut progress =
+            Progress { next_mcu: mcu_row * self.frame.mcus_across(), ..Progress::default() };
+        scratch::with_one_tile(|Scratch { units, blocks, .. }| {
+            let mut transformer = Transformer::new(self, units, blocks);
+            let tiles = transformer.tiles_across();
+            let blocks = transformer.blocks(row_above, tiles - 1..tiles);
+            let last_of_each_component = &blocks[blocks.len() - layout.components()..];
+            for (component, block) in last_of_each_component.iter().enumerate() {
+                let quantizer = &self.quantizers[usize::from(component > 0 && layout.has_chroma())];
+                progress.predictors[component] = quantizer.quantize(0, block[0]);
+            }
+        });
+        progress
+    }
+
+    fn run(
+        &self,
+        mcu_rows: Range<usize>,
+        progress: &mut Progress,
+        mut transformer: Transformer<'_>,
+        tokens: Tokens<'_>,
+        sink: &mut dyn TokenSink,
+    ) {
+        let mut tokenizer =
+            Tokenizer { kernels: self.kernels, frame: self.frame, tokens, progress: *progress };
+        for mcu_row in mcu_rows {
+            for tiles in transformer.strips() {
+                tokenizer.push(transformer.blocks(mcu_row, tiles), self.quantizers, sink);
+            }
+        }
+        tokenizer.flush(sink);
+        *progress = tokenizer.progress;
+    }
+}

@@ -1,0 +1,59 @@
+use core::ops::Range;
+
+use snugjpeg_core::{Block, Strip, TILE_WIDTH, Unit};
+
+use super::Job;
+
+/// Turns pixels into blocks, a strip of tiles at a time.
+pub(crate) struct Transformer<'a> {
+    job: &'a Job<'a>,
+    units: &'a mut [Unit],
+    blocks: &'a mut [Block],
+}
+
+impl<'a> Transformer<'a> {
+    pub(crate) fn new(job: &'a Job<'a>, units: &'a mut [Unit], blocks: &'a mut [Block]) -> Self {
+        Self { job, units, blocks }
+    }
+
+    pub(crate) fn tiles_across(&self) -> usize {
+        self.job.source.width.div_ceil(TILE_WIDTH)
+    }
+
+    /// The tiles of a row of MCUs, in strips that fit the scratch.
+    pub(crate) fn strips(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (all, most) =
+            (self.tiles_across(), self.units.len() / self.job.frame.layout.units_per_tile());
+        (0..all).step_by(most).map(move |first| first..all.min(first + most))
+    }
+
+    /// The blocks of the MCUs in some tiles of a row of the source's MCUs, in scan order.
+    pub(crate) fn blocks(&mut self, mcu_row: usize, tiles: Range<usize>) -> &mut [Block] {
+        let Job { kernels, frame, source, .. } = *self.job;
+        let layout = frame.layout;
+        let (left, top) = (tiles.start * TILE_WIDTH, mcu_row * frame.mcu_height());
+        let mut strip = Strip::new(layout, (left, top), tiles.len(), self.units, self.blocks);
+        kernels.sample(source, &mut strip);
+        kernels.transform(&mut strip);
+        let blocks = strip.into_blocks();
+
+        let columns = (source.width - left).div_ceil(8);
+        let rows = (source.height - top).div_ceil(8);
+        let (across, down) = layout.luma_sampling();
+        if columns >= 4 * tiles.len() && rows >= down {
+            return blocks;
+        }
+        let count = blocks.len().min(columns.div_ceil(across) * layout.blocks_per_mcu());
+        for (number, mcu) in blocks[..count].chunks_exact_mut(layout.blocks_per_mcu()).enumerate() {
+            for index in 1..across * down {
+                // Nobody sees a block that lies wholly outside the image, so it is made the
+                // cheapest there is. The bound counts on that.
+                if number * across + index % across >= columns || index / across >= rows {
+                    mcu[index] = [0; 64];
+                    mcu[index][0] = mcu[index - 1][0];
+                }
+            }
+        }
+        &mut blocks[..count]
+    }
+}

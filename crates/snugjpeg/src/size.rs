@@ -1,0 +1,142 @@
+//! The sizes that can be known before there are pixels.
+
+use crate::error::addressable;
+use crate::frame::Frame;
+use crate::limits::Limits;
+use crate::markers::max_marker_bytes;
+use crate::{Encoder, EncoderBuilder, Error, Image, PixelFormat};
+
+/// The bound on a whole file. Only an absurd amount of metadata makes it saturate.
+pub(crate) const fn max_file_bytes(limits: &Limits, frame: &Frame, metadata_bytes: usize) -> u64 {
+    (max_marker_bytes(frame) + limits.max_scan_bytes(&frame.scan()))
+        .saturating_add(metadata_bytes as u64)
+}
+
+/// Room for a row of MCUs twice: as pixels, and coded with the end of the file after it.
+pub(crate) const fn stream_buffer_bytes(limits: &Limits, frame: &Frame) -> u64 {
+    // The tallest frame has rows of every kind but the last, which costs no more than a whole one.
+    let tallest = Frame { height: u16::MAX, ..*frame };
+    frame.format.packed_bytes(frame.width as usize, frame.mcu_height())
+        + limits.max_mcu_row_bytes(&tallest.scan())
+        + 2
+}
+
+impl EncoderBuilder {
+    /// [`Encoder::max_size`] as a `const fn`.
+    ///
+    /// # Errors
+    ///
+    /// As there, and for a bad quality or custom quantization tables.
+    pub const fn max_size(
+        &self,
+        width: u32,
+        height: u32,
+        format: PixelFormat,
+    ) -> Result<usize, Error> {
+        let limits = const_try!(self.precomputed_limits(self.chosen_quality()));
+        let frame = const_try!(self.frame(width, height, format));
+        addressable(max_file_bytes(&limits, &frame, self.reserved_metadata_bytes))
+    }
+
+    /// [`Encoder::stream_buffer_size`] as a `const fn`.
+    ///
+    /// # Errors
+    ///
+    /// As there, and for a bad quality or custom quantization tables.
+    pub const fn stream_buffer_size(
+        &self,
+        width: u32,
+        format: PixelFormat,
+    ) -> Result<usize, Error> {
+        let limits = const_try!(self.precomputed_limits(self.chosen_quality()));
+        addressable(stream_buffer_bytes(&limits, &const_try!(self.frame(width, 1, format))))
+    }
+
+    /// The highest quality at which any image of this shape is certain to fit `slot_bytes`, with
+    /// the other settings as they are. `None` if not even quality 1 is.
+    ///
+    /// With custom quantization tables each quality's bound has to be worked out, which can take
+    /// seconds.
+    ///
+    /// # Errors
+    ///
+    /// If a side is not from 1 to 65535.
+    pub fn highest_quality(
+        &self,
+        slot_bytes: u64,
+        width: u32,
+        height: u32,
+        format: PixelFormat,
+    ) -> Result<Option<u8>, Error> {
+        let frame = self.frame(width, height, format)?;
+        for quality in (1..=100).rev() {
+            let max_bytes =
+                max_file_bytes(&self.limits_at(quality)?, &frame, self.reserved_metadata_bytes);
+            if max_bytes <= slot_bytes && max_bytes < u64::MAX {
+                return Ok(Some(quality));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Encoder {
+    /// The most bytes that a file of this shape can take, whatever its pixels.
+    ///
+    /// Metadata counts only as far as it was [reserved](EncoderBuilder::reserve_metadata).
+    ///
+    /// # Errors
+    ///
+    /// If a side is not from 1 to 65535, or the size does not fit `usize`.
+    pub fn max_size(&self, width: u32, height: u32, format: PixelFormat) -> Result<usize, Error> {
+        addressable(self.max_bytes_with_reserve(width, height, format)?)
+    }
+
+    /// The most bytes that a file of this image's shape and metadata can take, whatever its pixels.
+    ///
+    /// # Errors
+    ///
+    /// If the metadata is not valid, or the size does not fit `usize`.
+    pub fn max_size_of(&self, image: &Image<'_>) -> Result<usize, Error> {
+        addressable(max_file_bytes(&self.limits, &self.frame_of(image)?, image.metadata.size()?))
+    }
+
+    /// How many files of this shape are certain to fit `storage_bytes`: a camera's "shots
+    /// remaining". What a file system adds to each file is not counted.
+    ///
+    /// # Errors
+    ///
+    /// If a side is not from 1 to 65535.
+    pub fn frames_that_fit(
+        &self,
+        storage_bytes: u64,
+        width: u32,
+        height: u32,
+        format: PixelFormat,
+    ) -> Result<u64, Error> {
+        Ok(storage_bytes / self.max_bytes_with_reserve(width, height, format)?)
+    }
+
+    /// The buffer that a [`stream`](Self::stream) of this width needs, whatever its height, pixels
+    /// and metadata.
+    ///
+    /// # Errors
+    ///
+    /// If the width is not from 1 to 65535.
+    pub fn stream_buffer_size(&self, width: u32, format: PixelFormat) -> Result<usize, Error> {
+        addressable(stream_buffer_bytes(&self.limits, &self.settings.frame(width, 1, format)?))
+    }
+
+    fn max_bytes_with_reserve(
+        &self,
+        width: u32,
+        height: u32,
+        format: PixelFormat,
+    ) -> Result<u64, Error> {
+        let frame = self.settings.frame(width, height, format)?;
+        match max_file_bytes(&self.limits, &frame, self.settings.reserved_metadata_bytes) {
+            bytes @ u64::MAX => Err(Error::TooLarge { bytes }),
+            bytes => Ok(bytes),
+        }
+    }
+}

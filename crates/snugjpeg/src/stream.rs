@@ -1,0 +1,262 @@
+use core::fmt;
+
+use snugjpeg_core::{CodeBook, Source, Tail};
+
+use crate::frame::Frame;
+use crate::markers::EOI;
+use crate::output::Output;
+use crate::pipeline::{ByteSink, Progress};
+use crate::size::stream_buffer_bytes;
+use crate::{Encoder, Error, Image, Matrix, Metadata, PixelFormat, Range};
+
+/// A file that is encoded as its rows arrive, from [`Encoder::stream`].
+///
+/// The bytes are those of [`Encoder::encode_into`]. Nothing is allocated.
+///
+/// ```
+/// use snugjpeg::{Encoder, Error, Image, PixelFormat};
+///
+/// let encoder = Encoder::builder().build()?;
+/// let mut buffer = vec![0; encoder.stream_buffer_size(640, PixelFormat::Gray)?];
+/// let mut stream = encoder.stream(640, 480, PixelFormat::Gray, &mut buffer)?;
+/// let mut sent = 0;
+/// for y in 0..480 {
+///     let row = [y as u8; 640];
+///     stream.push(&Image::new(&row, 640, 1, PixelFormat::Gray)?, |bytes| {
+///         sent += bytes.len();
+///         Ok::<(), Error>(())
+///     })?;
+/// }
+/// stream.finish()?;
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Stream<'a> {
+    encoder: &'a Encoder,
+    frame: Frame,
+    metadata: Option<Metadata<'a>>,
+    /// The rows of an unfinished row of MCUs, plane after plane.
+    held: &'a mut [u8],
+    output: &'a mut [u8],
+    rows_pushed: usize,
+    /// Those of the first rows, once they have come.
+    range_and_matrix: Option<(Range, Matrix)>,
+    progress: Progress,
+    tail: Tail,
+    has_failed: bool,
+}
+
+impl Encoder {
+    /// Starts a file whose rows will be [pushed](Stream::push). It runs on one thread.
+    ///
+    /// # Errors
+    ///
+    /// If a side is not from 1 to 65535, `buffer` is smaller than
+    /// [`stream_buffer_size`](Self::stream_buffer_size), or this encoder optimizes its Huffman
+    /// tables.
+    pub fn stream<'a>(
+        &'a self,
+        width: u32,
+        height: u32,
+        format: PixelFormat,
+        buffer: &'a mut [u8],
+    ) -> Result<Stream<'a>, Error> {
+        let frame = self.settings.frame(width, height, format)?;
+        if self.settings.optimize_huffman {
+            return Err(Error::StreamCannotOptimize);
+        }
+        let needed = stream_buffer_bytes(&self.limits, &frame);
+        if (buffer.len() as u64) < needed {
+            return Err(Error::StreamBufferTooSmall { len: buffer.len(), needed });
+        }
+        let (held, output) = buffer
+            .split_at_mut(format.packed_bytes(frame.width.into(), frame.mcu_height()) as usize);
+        Ok(Stream {
+            encoder: self,
+            frame,
+            metadata: None,
+            held,
+            output,
+            rows_pushed: 0,
+            range_and_matrix: None,
+            progress: Progress::default(),
+            tail: Tail::default(),
+            has_failed: false,
+        })
+    }
+}
+
+impl<'a> Stream<'a> {
+    /// Sets the metadata, which goes out with the first rows. Without this, theirs is used.
+    #[must_use]
+    pub fn with_metadata(mut self, metadata: Metadata<'a>) -> Self {
+        self.metadata = Some(metadata);
+        self
+    }
+
+    /// Takes the next rows, however many, and calls `drain` with each piece of the file that is
+    /// ready. The last row ends the file.
+    ///
+    /// In a format whose chroma has half the height, the chroma planes of `rows` begin with the
+    /// row that covers their first row of luma. After an odd number of rows it is one that the
+    /// batch before had too.
+    ///
+    /// # Errors
+    ///
+    /// If the rows do not match the stream or pass its height, or the metadata is not valid: then
+    /// nothing was taken. Or the first error of `drain`: then the stream is of no further use.
+    pub fn push<E: From<Error>>(
+        &mut self,
+        rows: &Image<'_>,
+        mut drain: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.check(rows)?;
+        let metadata = self.metadata.unwrap_or(rows.metadata);
+        if self.rows_pushed == 0 {
+            metadata.size()?;
+        }
+        // Any early return from here on has lost output.
+        self.has_failed = true;
+        if self.rows_pushed == 0 {
+            self.range_and_matrix = Some((rows.range, rows.matrix));
+            self.drain_headers(&metadata, &mut drain)?;
+        }
+        let (first_row, source) = (self.rows_pushed, rows.source());
+        while self.rows_pushed < first_row + source.height {
+            let len = self.take_rows(&source, first_row)?;
+            if len > 0 {
+                drain(&self.output[..len])?;
+            }
+        }
+        self.has_failed = false;
+        Ok(())
+    }
+
+    /// [`push`](Self::push) with a writer to drain into.
+    ///
+    /// # Errors
+    ///
+    /// As there.
+    #[cfg(feature = "std")]
+    pub fn push_to_writer(
+        &mut self,
+        rows: &Image<'_>,
+        mut writer: impl std::io::Write,
+    ) -> std::io::Result<()> {
+        self.push(rows, |bytes| writer.write_all(bytes))
+    }
+
+    /// Confirms that the file is complete.
+    ///
+    /// # Errors
+    ///
+    /// If rows are missing, or output was lost.
+    pub fn finish(self) -> Result<(), Error> {
+        let (rows, height) = (self.rows_pushed as u32, self.frame.height.into());
+        match self.has_failed {
+            true => Err(Error::StreamFailed),
+            false if rows < height => Err(Error::WrongRowCount { rows, height }),
+            false => Ok(()),
+        }
+    }
+
+    fn check(&self, rows: &Image<'_>) -> Result<(), Error> {
+        if self.has_failed {
+            return Err(Error::StreamFailed);
+        }
+        let (range, matrix) = self.range_and_matrix.unwrap_or((rows.range, rows.matrix));
+        for (property, matches) in [
+            ("width", rows.width() == self.frame.width.into()),
+            ("format", rows.format() == self.frame.format),
+            ("range", rows.range == range),
+            ("matrix", rows.matrix == matrix),
+        ] {
+            if !matches {
+                return Err(Error::RowsMismatch { property });
+            }
+        }
+        let (total, height) = (self.rows_pushed as u32 + rows.height(), self.frame.height.into());
+        if total > height {
+            return Err(Error::WrongRowCount { rows: total, height });
+        }
+        rows.check_planes(self.rows_pushed)
+    }
+
+    /// Sends the headers in pieces as large as the buffer, since `drain` may be a system call.
+    fn drain_headers<E>(
+        &mut self,
+        metadata: &Metadata<'_>,
+        drain: &mut impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut len, mut result) = (0, Ok(()));
+        self.encoder.headers(&self.frame, metadata).write(&mut |mut bytes| {
+            while !bytes.is_empty() && result.is_ok() {
+                if len == self.output.len() {
+                    (len, result) = (0, drain(self.output));
+                }
+                let piece;
+                (piece, bytes) = bytes.split_at(bytes.len().min(self.output.len() - len));
+                self.output[len..][..piece.len()].copy_from_slice(piece);
+                len += piece.len();
+            }
+        });
+        result.and_then(|()| drain(&self.output[..len]))
+    }
+
+    /// Takes rows of a batch that begins at `first_row`, up to the end of a row of MCUs. If that
+    /// is then complete, codes it and returns the length of the output.
+    fn take_rows(&mut self, batch: &Source<'_>, first_row: usize) -> Result<usize, Error> {
+        let Frame { format, height, .. } = self.frame;
+        let mcu_height = self.frame.mcu_height();
+        let (start, top) = (self.rows_pushed, self.rows_pushed / mcu_height * mcu_height);
+        let bottom = (top + mcu_height).min(height.into());
+        let end = bottom.min(first_row + batch.height);
+        self.rows_pushed = end;
+
+        let mut source = Source { height: bottom - top, ..*batch };
+        let mut held = &mut *self.held;
+        for (index, plane) in source.planes[..format.plane_count()].iter_mut().enumerate() {
+            let row_of = |y| format.plane_row(index, y);
+            plane.bytes = &plane.bytes[(row_of(start) - row_of(first_row)) * plane.stride..];
+            if start > top || end < bottom {
+                let row_bytes = format.row_bytes(index, batch.width);
+                let rows;
+                (rows, held) = held.split_at_mut(row_bytes * format.row_count(index, mcu_height));
+                let targets = rows.chunks_exact_mut(row_bytes).skip(row_of(start) - row_of(top));
+                for (target, row) in targets
+                    .zip(plane.bytes.chunks(plane.stride))
+                    .take(row_of(end - 1) + 1 - row_of(start))
+                {
+                    target.copy_from_slice(&row[..row_bytes]);
+                }
+                *plane = snugjpeg_core::Plane { bytes: rows, stride: row_bytes };
+            }
+        }
+        if end < bottom {
+            return Ok(0);
+        }
+
+        let mut output = Output::new(self.encoder.kernels, self.output);
+        let job = self.encoder.job(&self.frame, &source);
+        self.tail = job.code(0..1, &mut self.progress, self.tail, CodeBook::STANDARD, &mut output);
+        if end == height.into() {
+            output.put_marker(self.tail, EOI);
+        }
+        let (len, held) = (output.len(), self.held.len());
+        if len > self.output.len() as u64 {
+            // Only a wrong bound leads here.
+            let needed = held as u64 + len;
+            return Err(Error::StreamBufferTooSmall { len: held + self.output.len(), needed });
+        }
+        Ok(len as usize)
+    }
+}
+
+impl fmt::Debug for Stream<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut stream = formatter.debug_struct("Stream");
+        stream
+            .field("frame", &self.frame)
+            .field("rows_pushed", &self.rows_pushed)
+            .finish_non_exhaustive()
+    }
+}
