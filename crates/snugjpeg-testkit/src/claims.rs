@@ -1,0 +1,175 @@
+//! What must hold for any input. Each claim takes arbitrary bytes, so that it is both the body of
+//! a fuzz target and a property test.
+
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex};
+
+use arbitrary::Unstructured;
+use fastrand::Rng;
+use snugjpeg::{QuantizationTable, Simd};
+use snugjpeg_bound::{Arithmetic, Rounding, Tables, max_ac_bits, max_stored_bits};
+use snugjpeg_core::{MAX_COEFFICIENT_ERROR_MILLI, Quantizer};
+use snugjpeg_tables::{END_OF_BLOCK, HuffmanTable, SIXTEEN_ZEROS};
+
+use crate::blocks::costly;
+use crate::case::{Case, any_table};
+use crate::{assert_same_bytes, decode, instruction_sets, stream_in_batches};
+
+/// Checks a claim on the random inputs of the seeds below `count`.
+pub fn check_seeded(claim: fn(&[u8]), count: u64) {
+    for seed in 0..count {
+        let mut input = [0; 400];
+        Rng::with_seed(seed).fill(&mut input);
+        assert!(std::panic::catch_unwind(|| claim(&input)).is_ok(), "failed for seed {seed}");
+    }
+}
+
+/// No block exceeds its AC limit or its stored limit, as luma or as chroma, whatever the
+/// unfinished byte before it holds.
+///
+/// The input is a quality, the level of the block before, and 64 samples. A first byte that is no
+/// quality picks a made-up table; 255 takes the table from the rest of the input.
+pub fn blocks_stay_within_limits(input: &[u8]) {
+    let mut input = Unstructured::new(input);
+    let (choice, level_before, samples): (u8, u8, [u8; 64]) = input.arbitrary().unwrap();
+    let custom = if choice == u8::MAX {
+        any_table(&mut input).unwrap()
+    } else {
+        let mut random = Rng::with_seed(choice.into());
+        any_table(&mut Unstructured::new(&[(); 65].map(|()| random.u8(..)))).unwrap()
+    };
+    let components = [
+        (QuantizationTable::LUMA, HuffmanTable::LUMA_DC, HuffmanTable::LUMA_AC),
+        (QuantizationTable::CHROMA, HuffmanTable::CHROMA_DC, HuffmanTable::CHROMA_AC),
+    ];
+    for (component, (standard, dc_table, ac_table)) in components.iter().enumerate() {
+        let steps = standard.at_quality(choice).unwrap_or(custom);
+        let (ac_limit, stored_limit) = limits(component, steps);
+        let quantizer = Quantizer::new(&steps);
+        let coefficients = quantizer.quantize_samples(&samples);
+        let predictor = quantizer.quantize_samples(&[level_before; 64])[0];
+
+        let mut coder = BitCoder::new(dc_table);
+        coder.put(0, coefficients[0] - predictor);
+        let ac_bits = ac_code(&coefficients, ac_table);
+        assert!(ac_bits.len() as u32 <= ac_limit, "{} AC bits > {ac_limit}", ac_bits.len());
+
+        let block = [coder.bits, ac_bits].concat();
+        for (unfinished, all_ones) in (0..8).flat_map(|count| [(count, false), (count, true)]) {
+            let bits = [&vec![all_ones; unfinished][..], &block].concat();
+            let stuffed = bits.chunks(8).filter(|byte| *byte == [true; 8]).count();
+            let stored = (block.len() + 8 * stuffed) as u32;
+            assert!(stored <= stored_limit, "{stored} stored bits > {stored_limit}");
+        }
+    }
+}
+
+/// Inputs for [`blocks_stay_within_limits`]: each costly block after the darkest block, the
+/// brightest, and one of about its own level.
+pub fn costly_block_inputs() -> impl Iterator<Item = Vec<u8>> {
+    costly().iter().flat_map(|block| {
+        let mean = block.samples.iter().map(|&sample| u32::from(sample)).sum::<u32>() / 64;
+        [0, mean as u8, 255].map(|level| [&[block.quality, level][..], &block.samples].concat())
+    })
+}
+
+/// Any image with any options fits a buffer of exactly `max_size`, decodes, and neither depends on
+/// what the buffer held nor changes the rest of it. A buffer of the file's own size is enough.
+pub fn files_fit_their_bound(input: &[u8]) {
+    let case = Case::new(input);
+    let (encoder, image) = (case.builder.build().unwrap(), case.image());
+    let bound = encoder.max_size_of(&image).unwrap();
+    let [jpeg, again] = [0x00, 0xFF].map(|filler| {
+        let mut buffer = vec![filler; bound];
+        let len = encoder.encode_into(&image, &mut buffer).unwrap();
+        assert!(buffer[len..].iter().all(|&byte| byte == filler), "{case}: wrote past the file");
+        buffer.truncate(len);
+        buffer
+    });
+    assert_same_bytes(&again, &jpeg, &case);
+    let decoded = decode(&jpeg);
+    assert_eq!((decoded.width, decoded.height), (case.frame.width, case.frame.height));
+
+    let mut exact = vec![0x55; jpeg.len()];
+    assert_eq!(encoder.encode_into(&image, &mut exact), Ok(jpeg.len()), "{case}");
+    assert_same_bytes(&exact, &jpeg, &case);
+    let too_short = Rng::with_seed(case.seed).usize(..jpeg.len());
+    assert!(encoder.encode_into(&image, &mut exact[..too_short]).is_err(), "{case}");
+}
+
+/// Every instruction set writes the bytes of the scalar code: in one call, on threads from planes
+/// with padding, and as a stream.
+pub fn every_path_equals_scalar(input: &[u8]) {
+    let case = Case::new(input);
+    let mut random = Rng::with_seed(case.seed);
+    let padded = case.frame.padded(random.usize(..40), case.seed);
+    let padded = padded.image().unwrap().with_metadata(case.metadata());
+    let scalar = case.builder.clone().simd(Simd::Scalar).build().unwrap();
+    let expected = scalar.encode(&case.image()).unwrap();
+    for simd in instruction_sets() {
+        let encoder = case.builder.clone().simd(simd).threads(random.usize(1..4)).build().unwrap();
+        assert_same_bytes(
+            &encoder.encode(&padded).unwrap(),
+            &expected,
+            format_args!("{simd}, {case}"),
+        );
+        if !case.optimized {
+            let streamed =
+                stream_in_batches(&encoder, &case.frame, case.metadata(), || random.u32(1..40));
+            assert_same_bytes(&streamed, &expected, format_args!("{simd} stream, {case}"));
+        }
+    }
+}
+
+/// The AC limit and the stored limit. They take milliseconds, so they are remembered.
+fn limits(component: usize, steps: QuantizationTable) -> (u32, u32) {
+    type Known = HashMap<(usize, QuantizationTable), (u32, u32)>;
+    static KNOWN: LazyLock<Mutex<Known>> = LazyLock::new(Mutex::default);
+    *KNOWN.lock().unwrap().entry((component, steps)).or_insert_with(|| {
+        let tables = if component == 0 { Tables::luma(steps) } else { Tables::chroma(steps) };
+        let arithmetic = Arithmetic::new(Rounding::Nearest)
+            .with_coefficient_error_milli(MAX_COEFFICIENT_ERROR_MILLI);
+        (max_ac_bits(&tables, arithmetic), max_stored_bits(&tables, arithmetic))
+    })
+}
+
+/// The AC coefficients coded by T.81 F.1.2.2.
+fn ac_code(coefficients: &[i16; 64], table: &HuffmanTable) -> Vec<bool> {
+    let mut coder = BitCoder::new(table);
+    let mut run = 0;
+    for &coefficient in &coefficients[1..] {
+        if coefficient == 0 {
+            run += 1;
+            continue;
+        }
+        (0..run / 16).for_each(|_| coder.put(SIXTEEN_ZEROS, 0));
+        coder.put(run % 16 * 16, coefficient);
+        run = 0;
+    }
+    if run > 0 {
+        coder.put(END_OF_BLOCK, 0);
+    }
+    coder.bits
+}
+
+struct BitCoder {
+    codes: [snugjpeg_tables::Code; 256],
+    bits: Vec<bool>,
+}
+
+impl BitCoder {
+    fn new(table: &HuffmanTable) -> Self {
+        Self { codes: table.codes(), bits: Vec::new() }
+    }
+
+    /// Appends the code of `symbol` plus the size of `value`, and then the amplitude.
+    fn put(&mut self, symbol: u8, value: i16) {
+        let size = 16 - value.unsigned_abs().leading_zeros() as u8;
+        let code = self.codes[usize::from(symbol + size)];
+        assert_ne!(code.length, 0, "baseline JPEG cannot code {value}");
+        let amplitude = (value - i16::from(value < 0)) as u16;
+        for (word, length) in [(code.bits, code.length), (amplitude, size)] {
+            self.bits.extend((0..length).rev().map(|bit| word >> bit & 1 == 1));
+        }
+    }
+}
