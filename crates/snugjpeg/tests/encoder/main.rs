@@ -1,0 +1,43 @@
+//! The encoder as its users see it, judged by decoders that this project did not write.
+
+mod buffers;
+mod errors;
+mod files;
+mod formats;
+mod image_encoder;
+mod metadata;
+mod optimized;
+mod planning;
+mod properties;
+mod quality;
+mod streaming;
+mod threads;
+
+use snugjpeg::{Encoder, EncoderBuilder, PixelFormat};
+use snugjpeg_testkit::{Frame, Picture};
+
+fn at_quality(quality: u8) -> EncoderBuilder {
+    Encoder::builder().quality(quality)
+}
+
+#[track_caller]
+fn encode(builder: &EncoderBuilder, frame: &Frame) -> Vec<u8> {
+    builder.build().unwrap().encode(&frame.image()).unwrap()
+}
+
+fn scene(width: u32, height: u32, format: PixelFormat) -> Frame {
+    Frame::new(&Picture::scene(width, height, 7), format)
+}
+
+/// Asserts an error whose message holds each of these values as a word of its own.
+#[track_caller]
+fn assert_error_names<T>(result: Result<T, snugjpeg::Error>, values: &[usize]) {
+    let Err(error) = result else { panic!("no error naming {values:?}") };
+    let message = error.to_string();
+    let numbers =
+        Vec::from_iter(message.split(|c: char| !c.is_ascii_digit()).flat_map(str::parse::<usize>));
+    assert!(
+        values.iter().all(|value| numbers.contains(value)),
+        "{message:?} lacks one of {values:?}"
+    );
+}

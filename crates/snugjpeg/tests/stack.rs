@@ -1,0 +1,72 @@
+//! Measures the stack that a call needs: paints the unused stack, makes the call, and finds the
+//! deepest byte that changed. Reading through `/proc/self/mem` takes no `unsafe`.
+//!
+//! `cargo test --release -p snugjpeg --test stack -- --nocapture` prints the figures.
+
+#![cfg(target_os = "linux")]
+
+use std::fs::File;
+use std::hint::black_box;
+use std::os::unix::fs::FileExt;
+
+use snugjpeg::{Encoder, Error, Matrix, Range, Simd};
+use snugjpeg_testkit::{FORMATS, Frame, SUBSAMPLINGS, instruction_sets};
+
+const PAINT: u8 = 0xC5;
+const PAINTED_BYTES: usize = 512 << 10;
+const MAX_SCALAR_BYTES: usize = 8 << 10;
+
+/// Returns the lowest painted address.
+#[inline(never)]
+fn paint() -> usize {
+    let mut area = [PAINT; PAINTED_BYTES];
+    black_box(&mut area).as_ptr().addr()
+}
+
+#[inline(never)]
+fn stack_bytes(call: &mut dyn FnMut()) -> usize {
+    let memory = File::open("/proc/self/mem").unwrap();
+    let mut area = vec![0; PAINTED_BYTES];
+    let lowest = paint();
+    black_box(call)();
+    memory.read_exact_at(&mut area, lowest as u64).unwrap();
+    PAINTED_BYTES - area.iter().take_while(|&&byte| byte == PAINT).count()
+}
+
+#[test]
+fn the_method_finds_a_known_size() {
+    let measured = stack_bytes(&mut || _ = black_box(&mut [0_u8; 20_000]));
+    assert!((19_900..20_300).contains(&measured), "{measured}");
+}
+
+#[test]
+fn the_scalar_path_fits_a_small_stack() {
+    let mut buffer = vec![0; 1 << 20];
+    for simd in instruction_sets() {
+        let (mut encoding, mut streaming) = (0, 0);
+        for (format, subsampling) in FORMATS.iter().flat_map(|&f| SUBSAMPLINGS.map(|s| (f, s))) {
+            let encoder = Encoder::builder()
+                .simd(simd)
+                .subsampling(subsampling)
+                .restart_interval(3)
+                .build()
+                .unwrap();
+            let frame = Frame {
+                range: Range::Limited,
+                matrix: Matrix::Bt709,
+                ..Frame::noise(75, 37, format, 1)
+            };
+            let image = frame.image();
+            encoding = encoding
+                .max(stack_bytes(&mut || _ = encoder.encode_into(&image, &mut buffer).unwrap()));
+
+            let mut stream = encoder.stream(75, 37, format, &mut buffer).unwrap();
+            for rows in [frame.rows(0..3), frame.rows(3..37)] {
+                let push = &mut || stream.push(&rows, |_| Ok::<_, Error>(())).unwrap();
+                streaming = streaming.max(stack_bytes(push));
+            }
+        }
+        println!("{simd}: encode_into {encoding} bytes, Stream::push {streaming} bytes");
+        assert!(simd != Simd::Scalar || encoding.max(streaming) < MAX_SCALAR_BYTES);
+    }
+}
