@@ -1,0 +1,151 @@
+//! One picture, from its input to a JPEG in memory.
+
+use std::io::BufRead;
+use std::path::Path;
+
+use snugjpeg::{Encoder, Image};
+
+use crate::args::EncodeArgs;
+use crate::input::{self, Kind, PixelLimit, Source, pnm, raw};
+use crate::memory::{self, OutOfMemory};
+use crate::picture::{self, Alpha, Color, Picture};
+use crate::values::{PixelFormat, Size};
+
+/// libjpeg, and so most programs, refuse a longer side.
+const LIBJPEG_MAX_SIDE: u32 = 65_500;
+
+/// How much of a PNM file is in memory at once: few system calls, yet within the second cache.
+const BATCH_BYTES: usize = 256 << 10;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Input(#[from] input::Error),
+    #[error(transparent)]
+    Memory(#[from] OutOfMemory),
+    #[error(transparent)]
+    Encoder(#[from] snugjpeg::Error),
+}
+
+pub struct Converted {
+    pub jpeg: Vec<u8>,
+    pub size: Size,
+    /// The bound for any pixels of this size and format, with this metadata.
+    pub max_bytes: usize,
+}
+
+pub struct Converter<'a> {
+    pub encoder: Encoder,
+    pub args: &'a EncodeArgs,
+    /// Whether the encoder can take a picture a few rows at a time.
+    pub can_stream: bool,
+}
+
+impl Converter<'_> {
+    pub fn convert(
+        &self,
+        path: Option<&Path>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Converted, Error> {
+        let source = Source::open(path).map_err(input::Error::from)?;
+        let converted = match self.args.raw.format.zip(self.args.raw.size) {
+            Some((format, size)) => self.raw_frame(source, format, size)?,
+            None => self.picture_file(source, warnings)?,
+        };
+        if converted.size.width.max(converted.size.height) > LIBJPEG_MAX_SIDE {
+            warnings.push(format!(
+                "the picture is {}, and programs that use libjpeg refuse a side above {LIBJPEG_MAX_SIDE}",
+                converted.size
+            ));
+        }
+        Ok(converted)
+    }
+
+    fn picture_file(&self, source: Source, warnings: &mut Vec<String>) -> Result<Converted, Error> {
+        let limit = PixelLimit(self.args.resources.max_pixels);
+        let mut decoded = if source.kind()? == Kind::Pnm {
+            let reader = pnm::Reader::new(source.into_reader(), limit)?;
+            if self.can_stream && reader.is_opaque() && reader.color != Color::Cmyk {
+                return self.stream(reader, warnings);
+            }
+            reader.decode(warnings)?
+        } else {
+            source.decode(limit, warnings)?
+        };
+        picture::prepare(&mut decoded, &self.args.content, warnings)?;
+        let Picture { samples, size, color, .. } = &decoded.picture;
+        let image = Image::new(samples, size.width, size.height, (*color).into())?;
+        decoded.tags.lend(|metadata| self.encode(&image.with_metadata(metadata)))
+    }
+
+    /// Rows go from the file to the encoder while they are in the cache, and are never all held.
+    fn stream(
+        &self,
+        mut reader: pnm::Reader<impl BufRead>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Converted, Error> {
+        let (size @ Size { width, height }, format) = (reader.size, reader.color.into());
+        let row_bytes = width as usize * reader.color.channels();
+        // Whole rows of MCUs need no copying inside the encoder.
+        let batch_rows = (BATCH_BYTES / row_bytes / 16).max(1) * 16;
+        let mut batch = memory::zeroed((batch_rows.min(height as usize) * row_bytes) as u64)?;
+        let mut buffer = memory::zeroed(self.encoder.stream_buffer_size(width, format)? as u64)?;
+        let mut stream = self.encoder.stream(width, height, format, &mut buffer)?;
+        let mut jpeg = Vec::new();
+        for top in (0..height).step_by(batch_rows) {
+            let rows = (height - top).min(batch_rows as u32);
+            let pixels = &mut batch[..rows as usize * row_bytes];
+            reader.read_rows(pixels)?;
+            stream.push(&Image::new(pixels, width, rows, format)?, |bytes| {
+                jpeg.try_reserve(bytes.len()).map_err(|_| OutOfMemory(jpeg.len() as u64))?;
+                jpeg.extend_from_slice(bytes);
+                Ok::<(), Error>(())
+            })?;
+        }
+        stream.finish()?;
+        reader.finish(warnings)?;
+        Ok(Converted { jpeg, size, max_bytes: self.encoder.max_size(width, height, format)? })
+    }
+
+    fn raw_frame(
+        &self,
+        source: Source,
+        format: PixelFormat,
+        size: Size,
+    ) -> Result<Converted, Error> {
+        let frame_bytes =
+            snugjpeg::PixelFormat::from(format).frame_size(size.width, size.height)?;
+        let mut frame = raw::read(source, size, format, frame_bytes)?;
+        let mut format = format;
+        // In most frames the fourth byte is padding, so it counts as alpha only when asked.
+        if let (Some(background), Some(order)) = (self.args.content.background, format.rgba_order())
+        {
+            for pixel in frame.as_chunks_mut::<4>().0 {
+                *pixel = order.map(|index| pixel[index]);
+            }
+            let mut picture =
+                Picture { samples: frame, size, color: Color::Rgb, alpha: Alpha::Straight };
+            picture.flatten(background);
+            (frame, format) = (picture.samples, PixelFormat::Rgb);
+        }
+        let mut image = Image::new(&frame, size.width, size.height, format.into())?;
+        if let Some(range) = self.args.raw.range {
+            image = image.with_range(range.into());
+        }
+        if let Some(matrix) = self.args.raw.matrix {
+            image = image.with_matrix(matrix.into());
+        }
+        self.encode(&image)
+    }
+
+    fn encode(&self, image: &Image) -> Result<Converted, Error> {
+        let size = Size { width: image.width(), height: image.height() };
+        let max_bytes = self.encoder.max_size_of(image)?;
+        // Only the pages that the file fills ever become resident.
+        let mut jpeg = memory::zeroed(max_bytes as u64)?;
+        let len = self.encoder.encode_into(image, &mut jpeg)?;
+        jpeg.truncate(len);
+        jpeg.shrink_to_fit();
+        Ok(Converted { jpeg, size, max_bytes })
+    }
+}

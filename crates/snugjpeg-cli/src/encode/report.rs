@@ -1,0 +1,94 @@
+//! The line that is printed for each picture.
+
+use std::io;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::convert::Converted;
+use super::plan::Job;
+use crate::console::{self, Bytes, Count};
+
+/// What became of a job.
+pub struct Report {
+    pub outcome: Result<Summary, String>,
+    pub warnings: Vec<String>,
+}
+
+/// A file that was written.
+pub struct Summary {
+    bytes: u64,
+    /// Without its bytes, since reports wait for their turn.
+    converted: Converted,
+}
+
+impl From<Converted> for Summary {
+    fn from(converted: Converted) -> Self {
+        Self {
+            bytes: converted.jpeg.len() as u64,
+            converted: Converted { jpeg: Vec::new(), ..converted },
+        }
+    }
+}
+
+/// What all the lines of a run have in common.
+pub struct Style {
+    pub is_json: bool,
+    pub quality: u8,
+}
+
+impl Style {
+    pub fn print(&self, job: &Job, report: &Report) -> io::Result<()> {
+        let input = job.input_name();
+        for warning in &report.warnings {
+            console::warning(format_args!("{input}: {warning}"));
+        }
+        if let Err(cause) = &report.outcome {
+            console::error(format_args!("{input}: {cause}"));
+        }
+        let line = match &report.outcome {
+            _ if self.is_json => self.json(job, report).to_string(),
+            Ok(summary) => format!("{input} -> {}: {}", job.output_name(), self.text(summary)),
+            Err(_) => return Ok(()),
+        };
+        if job.output.is_some() {
+            return console::result(&line);
+        }
+        // Standard output holds the JPEG. A filter is silent unless it has something to say.
+        if self.is_json {
+            console::message(&line);
+        }
+        Ok(())
+    }
+
+    fn text(&self, Summary { bytes, converted }: &Summary) -> String {
+        let Converted { size, max_bytes, .. } = converted;
+        let share = 100.0 * *bytes as f64 / *max_bytes as f64;
+        let bound = Count(*max_bytes as u64);
+        format!(
+            "{size}, quality {}, {}, {share:.0}% of its bound of {bound}",
+            self.quality,
+            Bytes(*bytes)
+        )
+    }
+
+    fn json(&self, job: &Job, report: &Report) -> Value {
+        let text = |path: Option<&Path>| {
+            path.map_or("-".into(), |path| path.to_string_lossy().into_owned())
+        };
+        let mut object =
+            json!({ "input": text(job.input.as_deref()), "warnings": report.warnings });
+        match &report.outcome {
+            Err(cause) => object["error"] = cause.as_str().into(),
+            Ok(Summary { bytes, converted }) => {
+                object["output"] = text(job.output.as_deref()).into();
+                object["width"] = converted.size.width.into();
+                object["height"] = converted.size.height.into();
+                object["bytes"] = (*bytes).into();
+                object["max_bytes"] = converted.max_bytes.into();
+                object["quality"] = self.quality.into();
+            }
+        }
+        object
+    }
+}

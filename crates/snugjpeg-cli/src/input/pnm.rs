@@ -1,0 +1,284 @@
+//! PBM, PGM, PPM and PAM. These are read here because 8-bit rows can go from the file straight to
+//! the encoder.
+
+use std::io::{self, BufRead, Read};
+
+use super::kind::BYTE_ORDER_MARK;
+use super::{Decoded, Error, Kind, PixelLimit, to_8_bits};
+use crate::console::Bytes;
+use crate::metadata::Tags;
+use crate::picture::{Alpha, Color, Picture};
+use crate::values::Size;
+
+const FORMAT: &str = "PNM";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Raster {
+    /// `0` for white and `1` for black, with or without space between.
+    PlainBits,
+    PlainNumbers,
+    /// Eight pixels a byte, a set bit for black.
+    PackedBits,
+    /// One byte a sample, or two with the high one first.
+    Binary,
+}
+
+/// A file whose header has been read.
+pub struct Reader<R> {
+    text: Text<R>,
+    raster: Raster,
+    max_value: u32,
+    alpha: Alpha,
+    pub size: Size,
+    pub color: Color,
+}
+
+impl<R: BufRead> Reader<R> {
+    pub fn new(reader: R, limit: PixelLimit) -> Result<Self, Error> {
+        let mut text = Text { reader, has_crlf: false };
+        let magic = text.word()?;
+        let (raster, color) = match magic.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&magic) {
+            b"P1" => (Raster::PlainBits, Color::Gray),
+            b"P2" => (Raster::PlainNumbers, Color::Gray),
+            b"P3" => (Raster::PlainNumbers, Color::Rgb),
+            b"P4" => (Raster::PackedBits, Color::Gray),
+            b"P5" => (Raster::Binary, Color::Gray),
+            b"P6" => (Raster::Binary, Color::Rgb),
+            _ => return Self::pam(text, limit),
+        };
+        let size = limit.admit(text.number()?, text.number()?)?;
+        let max_value = match raster {
+            Raster::PlainBits | Raster::PackedBits => 1,
+            Raster::PlainNumbers | Raster::Binary => text.max_value()?,
+        };
+        text.end_header()?;
+        Ok(Self { text, raster, max_value, alpha: Alpha::None, size, color })
+    }
+
+    fn pam(mut text: Text<R>, limit: PixelLimit) -> Result<Self, Error> {
+        let (mut width, mut height, mut depth, mut max_value) = (None, None, None, None);
+        let mut is_cmyk = false;
+        loop {
+            match text.word()?.as_slice() {
+                b"WIDTH" => width = Some(text.number()?),
+                b"HEIGHT" => height = Some(text.number()?),
+                b"DEPTH" => depth = Some(text.number()?),
+                b"MAXVAL" => max_value = Some(text.max_value()?),
+                b"TUPLTYPE" => is_cmyk = text.word()?.starts_with(b"CMYK"),
+                b"ENDHDR" => break,
+                other => return Err(unexpected(other, "a PAM header line")),
+            }
+        }
+        text.end_header()?;
+        let (Some(width), Some(height), Some(depth), Some(max_value)) =
+            (width, height, depth, max_value)
+        else {
+            return Err(Error::damaged(FORMAT, "WIDTH, HEIGHT, DEPTH or MAXVAL is missing"));
+        };
+        let (color, alpha) = match (depth, is_cmyk) {
+            (1, false) => (Color::Gray, Alpha::None),
+            (2, false) => (Color::Gray, Alpha::Straight),
+            (3, false) => (Color::Rgb, Alpha::None),
+            (4, false) => (Color::Rgb, Alpha::Straight),
+            (4, true) => (Color::Cmyk, Alpha::None),
+            (5, true) => (Color::Cmyk, Alpha::Straight),
+            _ => return Err(Error::Unsupported(format!("PAM with {depth} channels"))),
+        };
+        let size = limit.admit(width, height)?;
+        Ok(Self { text, raster: Raster::Binary, max_value, alpha, size, color })
+    }
+
+    /// Whether the rows can be encoded as they come, with nothing to blend.
+    pub fn is_opaque(&self) -> bool {
+        self.alpha == Alpha::None
+    }
+
+    /// Fills a whole number of rows with 8-bit samples.
+    pub fn read_rows(&mut self, rows: &mut [u8]) -> Result<(), Error> {
+        let max_value = self.max_value;
+        let scale = |value: u32| match value <= max_value {
+            true => Ok(to_8_bits(value, max_value)),
+            false => {
+                Err(Error::damaged(FORMAT, format!("sample {value} exceeds maxval {max_value}")))
+            }
+        };
+        match self.raster {
+            Raster::Binary if max_value == 255 => self.text.fill(rows)?,
+            Raster::Binary => {
+                let sample_bytes = if max_value > 255 { 2 } else { 1 };
+                let mut stored = [0; 8192];
+                for samples in rows.chunks_mut(stored.len() / 2) {
+                    let stored = &mut stored[..samples.len() * sample_bytes];
+                    self.text.fill(stored)?;
+                    for (sample, bytes) in samples.iter_mut().zip(stored.chunks(sample_bytes)) {
+                        *sample =
+                            scale(bytes.iter().fold(0, |high, &low| high << 8 | u32::from(low)))?;
+                    }
+                }
+            }
+            Raster::PackedBits => {
+                let mut stored = vec![0; self.size.width.div_ceil(8) as usize];
+                for row in rows.chunks_mut(self.size.width as usize) {
+                    self.text.fill(&mut stored)?;
+                    for (x, sample) in row.iter_mut().enumerate() {
+                        *sample = if stored[x / 8] << (x % 8) & 0x80 == 0 { 255 } else { 0 };
+                    }
+                }
+            }
+            Raster::PlainNumbers => {
+                for sample in rows {
+                    *sample = scale(self.text.number()?)?;
+                }
+            }
+            Raster::PlainBits => {
+                for sample in rows {
+                    *sample = if self.text.bit()? { 0 } else { 255 };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks at what follows the last row.
+    pub fn finish(mut self, warnings: &mut Vec<String>) -> Result<(), Error> {
+        if matches!(self.raster, Raster::PlainBits | Raster::PlainNumbers) {
+            self.text.skip_space()?;
+        }
+        let mut next = Vec::new();
+        self.text.reader.by_ref().take(64).read_to_end(&mut next)?;
+        // Reading to the end spares a program that writes to us a broken pipe.
+        let extra_bytes = next.len() as u64 + io::copy(&mut self.text.reader, &mut io::sink())?;
+        match Kind::of(next.trim_ascii_start()) {
+            Err(Error::Empty) => {}
+            Ok(Kind::Pnm) => warnings.push("only the first of several pictures is encoded".into()),
+            _ if self.text.has_crlf
+                && matches!(self.raster, Raster::Binary | Raster::PackedBits) =>
+            {
+                return Err(Error::damaged(
+                    FORMAT,
+                    "written in text mode, which adds bytes to the pixels",
+                ));
+            }
+            _ => warnings.push(format!("left out: {} after the last row", Bytes(extra_bytes))),
+        }
+        Ok(())
+    }
+
+    pub fn decode(mut self, warnings: &mut Vec<String>) -> Result<Decoded, Error> {
+        let mut picture = Picture::blank(self.size, self.color, self.alpha)?;
+        self.read_rows(&mut picture.samples)?;
+        self.finish(warnings)?;
+        Ok(Decoded { picture, tags: Tags::default() })
+    }
+}
+
+fn unexpected(word: &[u8], expected: &str) -> Error {
+    Error::damaged(FORMAT, format!("expected {expected}, found \"{}\"", word.escape_ascii()))
+}
+
+/// Words between white space and comments.
+struct Text<R> {
+    reader: R,
+    /// Whether a line has ended as on Windows.
+    has_crlf: bool,
+}
+
+impl<R: BufRead> Text<R> {
+    /// Longer than any keyword or number, and short enough to quote.
+    const MAX_WORD_BYTES: usize = 32;
+
+    fn peek(&mut self) -> io::Result<Option<u8>> {
+        Ok(self.reader.fill_buf()?.first().copied())
+    }
+
+    /// Takes the next byte if it passes the test.
+    fn take_if(&mut self, test: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
+        let byte = self.peek()?.filter(|&byte| test(byte));
+        self.reader.consume(byte.is_some().into());
+        Ok(byte)
+    }
+
+    fn skip_comment(&mut self) -> io::Result<()> {
+        if self.peek()? == Some(b'#') {
+            while self.take_if(|byte| !matches!(byte, b'\r' | b'\n'))?.is_some() {}
+        }
+        Ok(())
+    }
+
+    fn skip_space(&mut self) -> io::Result<()> {
+        loop {
+            self.skip_comment()?;
+            match self.take_if(is_space)? {
+                Some(b'\r') => self.has_crlf |= self.peek()? == Some(b'\n'),
+                Some(_) => {}
+                None => return Ok(()),
+            }
+        }
+    }
+
+    fn word(&mut self) -> Result<Vec<u8>, Error> {
+        self.skip_space()?;
+        let mut word = Vec::new();
+        while word.len() < Self::MAX_WORD_BYTES
+            && let Some(byte) = self.take_if(|byte| !is_space(byte) && byte != b'#')?
+        {
+            word.push(byte);
+        }
+        if word.is_empty() { Err(Error::Truncated(FORMAT)) } else { Ok(word) }
+    }
+
+    fn number(&mut self) -> Result<u32, Error> {
+        self.skip_space()?;
+        let mut number = None;
+        while let Some(digit) = self.take_if(|byte| byte.is_ascii_digit())? {
+            number = Some(
+                number.unwrap_or(0u32).saturating_mul(10).saturating_add((digit - b'0').into()),
+            );
+        }
+        match (number, self.peek()?) {
+            (Some(number), next) if next.is_none_or(|byte| is_space(byte) || byte == b'#') => {
+                Ok(number)
+            }
+            _ => {
+                let digits = number.map_or(String::new(), |number| number.to_string());
+                Err(unexpected(&[digits.into_bytes(), self.word()?].concat(), "a whole number"))
+            }
+        }
+    }
+
+    fn max_value(&mut self) -> Result<u32, Error> {
+        match self.number()? {
+            value @ 1..=65535 => Ok(value),
+            value => Err(Error::damaged(FORMAT, format!("maxval {value} is not from 1 to 65535"))),
+        }
+    }
+
+    fn bit(&mut self) -> Result<bool, Error> {
+        self.skip_space()?;
+        match self.take_if(|_| true)? {
+            Some(digit @ (b'0' | b'1')) => Ok(digit == b'1'),
+            Some(other) => Err(unexpected(&[other], "0 or 1")),
+            None => Err(Error::Truncated(FORMAT)),
+        }
+    }
+
+    /// One byte of space ends the header, and the next may be a sample that looks like more.
+    fn end_header(&mut self) -> io::Result<()> {
+        self.skip_comment()?;
+        if self.take_if(is_space)? == Some(b'\r') && self.has_crlf {
+            self.take_if(|byte| byte == b'\n')?;
+        }
+        Ok(())
+    }
+
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<(), Error> {
+        self.reader.read_exact(bytes).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => Error::Truncated(FORMAT),
+            _ => error.into(),
+        })
+    }
+}
+
+fn is_space(byte: u8) -> bool {
+    byte.is_ascii_whitespace() || byte == 0x0b
+}

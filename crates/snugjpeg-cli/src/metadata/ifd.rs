@@ -1,0 +1,233 @@
+//! The directories of tagged values that TIFF and Exif share. Values are changed where they lie,
+//! because rewriting Exif would break the offsets inside a camera maker's notes.
+
+use std::ops::Range;
+
+/// The numbers of the tags that we read or change.
+pub mod tag {
+    pub const NEW_SUBFILE_TYPE: u16 = 254;
+    pub const WIDTH: u16 = 256;
+    pub const HEIGHT: u16 = 257;
+    pub const BITS_PER_SAMPLE: u16 = 258;
+    pub const COMPRESSION: u16 = 259;
+    pub const PHOTOMETRIC: u16 = 262;
+    pub const FILL_ORDER: u16 = 266;
+    pub const STRIP_OFFSETS: u16 = 273;
+    pub const ORIENTATION: u16 = 274;
+    pub const SAMPLES_PER_PIXEL: u16 = 277;
+    pub const STRIP_BYTE_COUNTS: u16 = 279;
+    pub const X_RESOLUTION: u16 = 282;
+    pub const Y_RESOLUTION: u16 = 283;
+    pub const PLANAR_CONFIGURATION: u16 = 284;
+    pub const RESOLUTION_UNIT: u16 = 296;
+    pub const COLOR_MAP: u16 = 320;
+    pub const TILE_OFFSETS: u16 = 324;
+    pub const TILE_BYTE_COUNTS: u16 = 325;
+    pub const SUB_IFDS: u16 = 330;
+    pub const INK_SET: u16 = 332;
+    pub const EXTRA_SAMPLES: u16 = 338;
+    pub const THUMBNAIL_OFFSET: u16 = 513;
+    pub const THUMBNAIL_BYTES: u16 = 514;
+    pub const XMP: u16 = 700;
+    pub const IPTC: u16 = 33723;
+    pub const EXIF_IFD: u16 = 34665;
+    pub const ICC_PROFILE: u16 = 34675;
+    pub const GEO_KEY_DIRECTORY: u16 = 34735;
+    pub const GPS_IFD: u16 = 34853;
+    pub const MAKER_NOTE: u16 = 37500;
+    pub const COLOR_SPACE: u16 = 40961;
+    pub const PIXEL_X_DIMENSION: u16 = 40962;
+    pub const PIXEL_Y_DIMENSION: u16 = 40963;
+    pub const INTEROPERABILITY_IFD: u16 = 40965;
+    pub const DNG_VERSION: u16 = 50706;
+}
+
+/// The type of a 32-bit unsigned value.
+pub const LONG: u16 = 4;
+const RATIONAL: u16 = 5;
+
+/// The bytes in one value of a type, and whether it is an unsigned integer.
+fn describe(kind: u16) -> Option<(usize, bool)> {
+    Some(match kind {
+        1 => (1, true),
+        3 => (2, true),
+        LONG | 13 => (4, true),
+        16 | 18 => (8, true),
+        2 | 6 | 7 | 129 => (1, false),
+        8 => (2, false),
+        9 | 11 => (4, false),
+        RATIONAL | 10 | 12 | 17 => (8, false),
+        _ => return None,
+    })
+}
+
+/// What a file's header says about all its numbers.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub is_big_endian: bool,
+    /// 4, or 8 in BigTIFF.
+    offset_bytes: usize,
+}
+
+impl Layout {
+    pub fn of(file: &[u8]) -> Option<Self> {
+        let (is_big_endian, version) = match *file {
+            [b'I', b'I', version, 0, ..] => (false, version),
+            [b'M', b'M', 0, version, ..] => (true, version),
+            _ => return None,
+        };
+        matches!(version, 42 | 43)
+            .then_some(Self { is_big_endian, offset_bytes: if version == 42 { 4 } else { 8 } })
+    }
+
+    fn number(self, bytes: &[u8]) -> u64 {
+        let append = |high: u64, &low: &u8| high << 8 | u64::from(low);
+        if self.is_big_endian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rfold(0, append)
+        }
+    }
+
+    /// Stores a number in as many bytes as there are.
+    pub fn store(self, bytes: &mut [u8], value: u64) {
+        bytes.copy_from_slice(&value.to_le_bytes()[..bytes.len()]);
+        if self.is_big_endian {
+            bytes.reverse();
+        }
+    }
+
+    pub fn first_directory(self, file: &[u8]) -> Option<Directory> {
+        self.directory(file, self.number(file.get(self.offset_bytes..2 * self.offset_bytes)?))
+    }
+
+    /// `None` unless the list of entries lies within the file. Entries whose values do not are skipped.
+    pub fn directory(self, file: &[u8], offset: u64) -> Option<Directory> {
+        let count_bytes = if self.offset_bytes == 4 { 2 } else { 8 };
+        let entry_bytes = 4 + 2 * self.offset_bytes;
+        let count = within(file, offset, count_bytes).filter(|_| offset >= 8)?;
+        let list_bytes = self.number(&file[count.clone()]).checked_mul(entry_bytes as u64)?;
+        let list = within(file, count.end as u64, list_bytes)?;
+        let entries: Vec<Entry> =
+            list.clone().step_by(entry_bytes).filter_map(|start| self.entry(file, start)).collect();
+        let skipped_entries = list.len() / entry_bytes - entries.len();
+        Some(Directory {
+            layout: self,
+            entries,
+            skipped_entries,
+            next: within(file, list.end as u64, self.offset_bytes as u64),
+        })
+    }
+
+    fn entry(self, file: &[u8], start: usize) -> Option<Entry> {
+        let field = start + 4 + self.offset_bytes..start + 4 + 2 * self.offset_bytes;
+        let kind = self.number(&file[start + 2..start + 4]) as u16;
+        let count = self.number(&file[start + 4..field.start]);
+        let len = count.checked_mul(describe(kind)?.0 as u64)?;
+        let is_inline = len <= self.offset_bytes as u64;
+        let offset = if is_inline { field.start as u64 } else { self.number(&file[field.clone()]) };
+        let tag = self.number(&file[start..start + 2]) as u16;
+        Some(Entry {
+            tag,
+            kind,
+            count,
+            values: within(file, offset, len)?,
+            body: start + 2..field.end,
+        })
+    }
+}
+
+pub fn within(file: &[u8], offset: u64, len: u64) -> Option<Range<usize>> {
+    let end = offset.checked_add(len).filter(|&end| end <= file.len() as u64)?;
+    Some(offset as usize..end as usize)
+}
+
+pub struct Entry {
+    pub tag: u16,
+    pub kind: u16,
+    pub count: u64,
+    pub values: Range<usize>,
+    /// The entry itself, after its tag.
+    body: Range<usize>,
+}
+
+/// Places in a file. Each method takes that same file.
+pub struct Directory {
+    pub layout: Layout,
+    pub entries: Vec<Entry>,
+    pub skipped_entries: usize,
+    /// Where the offset of the next directory is stored.
+    next: Option<Range<usize>>,
+}
+
+impl Directory {
+    fn entry(&self, tag: u16) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.tag == tag)
+    }
+
+    pub fn has(&self, tag: u16) -> bool {
+        self.entry(tag).is_some()
+    }
+
+    pub fn bytes<'a>(&self, file: &'a [u8], tag: u16) -> Option<&'a [u8]> {
+        file.get(self.entry(tag)?.values.clone())
+    }
+
+    /// Where each of a tag's values lies, if they are unsigned integers.
+    fn integer_places(&self, tag: u16) -> impl Iterator<Item = Range<usize>> {
+        let entry = self.entry(tag).and_then(|entry| match describe(entry.kind)? {
+            (bytes, true) => Some((entry.values.clone(), bytes)),
+            _ => None,
+        });
+        let (values, bytes) = entry.unwrap_or((0..0, 1));
+        values.step_by(bytes).map(move |start| start..start + bytes)
+    }
+
+    pub fn integers(&self, file: &[u8], tag: u16) -> impl Iterator<Item = u64> {
+        self.integer_places(tag).map(|place| self.layout.number(&file[place]))
+    }
+
+    pub fn integer(&self, file: &[u8], tag: u16) -> Option<u64> {
+        self.integers(file, tag).next()
+    }
+
+    /// A fraction or an integer.
+    pub fn real(&self, file: &[u8], tag: u16) -> Option<f64> {
+        if self.entry(tag)?.kind != RATIONAL {
+            return self.integer(file, tag).map(|value| value as f64);
+        }
+        let (above, below) = self.bytes(file, tag)?.get(..8)?.split_at(4);
+        Some(self.layout.number(above) as f64 / self.layout.number(below) as f64)
+    }
+
+    /// The directory that a tag points to.
+    pub fn child(&self, file: &[u8], tag: u16) -> Option<Directory> {
+        self.layout.directory(file, self.integer(file, tag)?)
+    }
+
+    /// Zero for the last directory.
+    pub fn next_offset(&self, file: &[u8]) -> u64 {
+        self.next.clone().map_or(0, |place| self.layout.number(&file[place]))
+    }
+
+    /// Makes this the last directory.
+    pub fn unlink_next(&self, file: &mut [u8]) {
+        if let Some(place) = self.next.clone() {
+            file[place].fill(0);
+        }
+    }
+
+    /// Changes a tag's value, if it has one.
+    pub fn set_integer(&self, file: &mut [u8], tag: u16, value: u64) {
+        if let Some(place) = self.integer_places(tag).next() {
+            self.layout.store(&mut file[place], value);
+        }
+    }
+
+    /// Exchanges the values of two tags, if both are there.
+    pub fn swap(&self, file: &mut [u8], first: u16, second: u16) {
+        if let (Some(first), Some(second)) = (self.entry(first), self.entry(second)) {
+            first.body.clone().zip(second.body.clone()).for_each(|(a, b)| file.swap(a, b));
+        }
+    }
+}

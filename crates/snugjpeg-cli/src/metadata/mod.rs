@@ -1,0 +1,155 @@
+//! What travels with the pixels, and how it is kept true when they change.
+
+mod density;
+pub mod exif;
+pub mod ifd;
+mod xmp;
+
+use image::metadata::Orientation;
+use snugjpeg::{Metadata, Segment};
+
+pub use self::density::{Density, Unit};
+use crate::console::Bytes;
+
+/// The metadata of one picture.
+#[derive(Default)]
+pub struct Tags {
+    pub icc_profile: Option<Vec<u8>>,
+    pub density: Option<Density>,
+    /// Set by a format that states orientation outside Exif and XMP.
+    pub orientation: Option<Orientation>,
+    pub exif: Option<Vec<u8>>,
+    pub xmp: Option<Vec<u8>>,
+    pub comments: Vec<Vec<u8>>,
+    /// The number and payload of APPn segments that are copied as they are.
+    pub segments: Vec<(u8, Vec<u8>)>,
+    /// Descriptive metadata that cannot be carried. Whoever strips it anyway needs no warning.
+    pub left_out: Vec<String>,
+}
+
+impl Tags {
+    /// Keeps IPTC records, bare or already wrapped as Photoshop resources, as APP13.
+    pub fn keep_iptc(&mut self, records: &[u8]) {
+        const SIGNATURE: &[u8] = b"Photoshop 3.0\0";
+        let mut payload = SIGNATURE.to_vec();
+        let records = records.strip_prefix(SIGNATURE).unwrap_or(records);
+        if !records.starts_with(b"8BIM") {
+            // Resource 0x0404, with an empty name.
+            payload.extend(b"8BIM\x04\x04\0\0");
+            payload.extend((records.len() as u32).to_be_bytes());
+        }
+        payload.extend(records);
+        payload.resize(payload.len().next_multiple_of(2), 0);
+        self.segments.push((13, payload));
+    }
+
+    /// Puts Exif into one form, and takes from it and XMP what must outlive `--strip`.
+    pub fn settle(&mut self) {
+        if let Some(mut exif) = self.exif.take().filter(|exif| !exif.is_empty()) {
+            // Writers disagree on whether JPEG's prefix belongs in other containers.
+            while exif.starts_with(b"Exif\0\0") {
+                exif.drain(..6);
+            }
+            match exif::first_directory(&exif) {
+                Some(directory) => {
+                    self.orientation = self.orientation.or(exif::orientation(&exif));
+                    self.density = self.density.or(Density::from_directory(&exif, &directory));
+                    self.exif = Some(exif);
+                }
+                None => self.left_out.push("the Exif data, which is damaged".into()),
+            }
+        }
+        self.xmp.take_if(|xmp| xmp.is_empty());
+        self.orientation = self.orientation.or(self.xmp.as_deref().and_then(xmp::orientation));
+    }
+
+    /// Returns the turn that makes the pixels upright, and from then on describes them as turned.
+    pub fn take_orientation(&mut self) -> Orientation {
+        use Orientation::*;
+        let orientation = self.orientation.take().unwrap_or(NoTransforms);
+        let sides_swapped =
+            matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
+        if let Some(exif) = &mut self.exif {
+            exif::mark_upright(exif, sides_swapped);
+            if orientation != NoTransforms {
+                // It would now be shown the wrong way round.
+                exif::remove_thumbnail(exif);
+            }
+        }
+        if let Some(xmp) = &mut self.xmp {
+            xmp::mark_upright(xmp, sides_swapped);
+        }
+        if sides_swapped {
+            self.density = self.density.map(Density::transposed);
+        }
+        orientation
+    }
+
+    /// Keeps only what is needed to show the picture correctly.
+    pub fn strip(&mut self) {
+        *self =
+            Self { icc_profile: self.icc_profile.take(), density: self.density, ..Self::default() };
+    }
+
+    /// Shrinks or drops whatever is too large for a JPEG, and warns of all that is left out.
+    pub fn fit_segments(&mut self, warnings: &mut Vec<String>) {
+        let exif_fits = |exif: &[u8]| Metadata::new().exif(exif).size().is_ok();
+        let xmp_fits = |xmp: &[u8]| Metadata::new().xmp(xmp).size().is_ok();
+        if let Some(exif) = self.exif.take_if(|exif| !exif_fits(exif)) {
+            self.left_out.push(format!(
+                "all but the standard tags of the Exif data, whose {} are too many for a JPEG",
+                Bytes(exif.len() as u64)
+            ));
+            self.exif = exif::extract(&exif, &mut Vec::new());
+        }
+        if let Some(xmp) = self.xmp.as_mut().filter(|xmp| !xmp_fits(xmp)) {
+            xmp::remove_padding(xmp);
+        }
+
+        let mut keep = |fits: bool, name: &str, bytes: &[u8]| {
+            if !fits {
+                let len = Bytes(bytes.len() as u64);
+                self.left_out.push(format!("{name}, whose {len} are too many for a JPEG"));
+            }
+            fits
+        };
+        self.exif.take_if(|exif| !keep(exif_fits(exif), "the Exif data", exif));
+        self.xmp.take_if(|xmp| !keep(xmp_fits(xmp), "the XMP data", xmp));
+        self.icc_profile.take_if(|profile| {
+            !keep(
+                Metadata::new().icc_profile(profile).size().is_ok(),
+                "the colour profile",
+                profile,
+            )
+        });
+        self.comments.retain(|text| {
+            keep(Metadata::new().comments(&[text]).size().is_ok(), "a comment", text)
+        });
+        self.segments.retain(|(number, payload)| {
+            let fits = Metadata::new().segments(&[Segment::new(*number, payload)]).size().is_ok();
+            keep(fits, "the IPTC data", payload)
+        });
+        warnings.extend(self.left_out.drain(..).map(|what| format!("left out: {what}")));
+    }
+
+    /// Lends the tags in the form that the encoder takes.
+    pub fn lend<T>(&self, borrower: impl FnOnce(Metadata) -> T) -> T {
+        let comments: Vec<&[u8]> = self.comments.iter().map(Vec::as_slice).collect();
+        let segments: Vec<Segment> =
+            self.segments.iter().map(|(number, payload)| Segment::new(*number, payload)).collect();
+        let mut metadata = Metadata::new().comments(&comments).segments(&segments);
+        if let Some(density) = self.density {
+            metadata = metadata.density(density.into());
+        }
+        if let Some(profile) = &self.icc_profile {
+            metadata = metadata.icc_profile(profile);
+        }
+        if let Some(exif) = &self.exif {
+            metadata = metadata.exif(exif);
+        }
+        if let Some(xmp) = &self.xmp {
+            metadata = metadata.xmp(xmp);
+        }
+        borrower(metadata)
+    }
+}

@@ -1,0 +1,14 @@
+//! Runs the built command on files that the tests make, and reads its output with other decoders.
+
+mod batches;
+mod colors;
+mod corpus;
+mod files;
+mod formats;
+mod metadata;
+mod options;
+mod planning;
+mod support;
+#[cfg(unix)]
+mod system;
+mod unreadable;

@@ -1,0 +1,167 @@
+//! The options of `encode` reach the encoder, and wrong ones are refused.
+
+use snugjpeg::{Encoder, EncoderBuilder, Matrix, Range, Subsampling};
+use snugjpeg_testkit::{
+    FORMATS, Frame, INSTRUCTION_SETS, Picture, YCBCR_FORMATS, assert_same_bytes, decode, psnr,
+};
+
+use crate::files::{self, scene};
+use crate::support::{Folder, encode};
+
+fn library(builder: EncoderBuilder, frame: &Frame) -> Vec<u8> {
+    builder.build().unwrap().encode(&frame.image()).unwrap()
+}
+
+#[test]
+fn the_sample_is_printed_with_its_size_beside_its_bound() {
+    let folder = Folder::new();
+    folder.write("sample.png", include_bytes!("../../../../testdata/sample.png"));
+    let line = folder.run("encode sample.png -o sample.jpg").succeeds().text().replace(',', "");
+    let bound = &folder.run("bound 480x320 --json").json()["max_bytes"];
+    let bytes = folder.read("sample.jpg").len();
+    assert!(
+        line.starts_with(&format!("sample.png -> sample.jpg: 480x320 quality 75 {bytes} bytes")),
+        "{line}"
+    );
+    assert!(line.ends_with(&format!("of its bound of {bound}\n")), "{line}");
+}
+
+#[test]
+fn coding_options_give_the_bytes_of_the_library() {
+    let picture = Picture::scene(700, 500, 1);
+    let frame = Frame::new(&picture, snugjpeg::PixelFormat::Rgb);
+    let folder = Folder::new();
+    folder.write("a.ppm", files::ppm(&picture)).write("a.png", files::png(&picture, &[]));
+    let builder = Encoder::builder;
+    for (options, builder) in [
+        ("-q 1 --subsampling 444", builder().quality(1).subsampling(Subsampling::Yuv444)),
+        (
+            "--quality 100 --subsampling 4:2:2",
+            builder().quality(100).subsampling(Subsampling::Yuv422),
+        ),
+        (
+            "--subsampling 440 --restart 3",
+            builder().subsampling(Subsampling::Yuv440).restart_interval(3),
+        ),
+        (
+            "--subsampling 411 --optimize",
+            builder().subsampling(Subsampling::Yuv411).optimize_huffman(true),
+        ),
+        ("--subsampling 420 --threads 3", builder()),
+        ("--threads 0", builder()),
+    ] {
+        let expected = library(builder, &frame);
+        for input in ["a.ppm", "a.png"] {
+            assert_same_bytes(
+                &folder.run(&format!("encode {input} -o - {options}")).succeeds().stdout,
+                &expected,
+                options,
+            );
+        }
+    }
+    for (name, simd) in ["scalar", "avx2", "avx512", "neon"].into_iter().zip(INSTRUCTION_SETS) {
+        let run = folder.run(&format!("encode a.ppm -o - --simd {name}"));
+        if simd.is_available() {
+            assert_same_bytes(&run.succeeds().stdout, &library(builder(), &frame), name);
+        } else {
+            run.fails(2, &simd.to_string());
+        }
+    }
+}
+
+#[test]
+fn every_raw_format_is_read() {
+    let picture = Picture::scene(38, 21, 1);
+    for format in FORMATS {
+        let name = format!("{format:?}").to_lowercase();
+        let mut cases = vec![("", Frame::new(&picture, format))];
+        if YCBCR_FORMATS.contains(&format) {
+            cases.push((
+                "--range limited",
+                Frame::converted(&picture, format, Range::Limited, Matrix::Bt601),
+            ));
+            cases.push((
+                "--matrix 709",
+                Frame::converted(&picture, format, Range::Full, Matrix::Bt709),
+            ));
+        }
+        for (options, frame) in cases {
+            let line = format!("encode - -o - --raw {name} --size 38x21 -q 95 {options}");
+            let jpeg = Folder::new().run_with_stdin(&line, &frame.bytes).succeeds().stdout;
+            assert_same_bytes(&jpeg, &library(Encoder::builder().quality(95), &frame), &line);
+            let samples = decode(&jpeg).samples;
+            assert!(
+                matches!(name.as_str(), "gray" | "cmyk") || psnr(picture.rgb(), &samples) > 33.0,
+                "{line}"
+            );
+        }
+    }
+    encode(&[16, 235], "--raw gray --size 2x1 --range limited").has_samples(&[0, 255]);
+}
+
+#[test]
+fn a_raw_fourth_byte_is_alpha_only_with_a_background() {
+    for (format, pixel) in [
+        ("rgba", [200, 100, 0, 51]),
+        ("bgra", [0, 100, 200, 51]),
+        ("argb", [51, 200, 100, 0]),
+        ("abgr", [51, 0, 100, 200]),
+    ] {
+        encode(&pixel, &format!("--raw {format} --size 1x1")).has_samples(&[200, 100, 0]);
+        encode(&pixel, &format!("--raw {format} --size 1x1 --background blue"))
+            .has_samples(&[40, 20, 204]);
+    }
+}
+
+#[test]
+fn json_goes_to_standard_error_when_the_jpeg_has_standard_output() {
+    let run = Folder::new().run_with_stdin("encode - -o - --json", &files::png(&scene(), &[]));
+    let report: serde_json::Value = serde_json::from_str(&run.stderr).unwrap();
+    assert_eq!((&report["input"], &report["bytes"]), (&"-".into(), &run.stdout.len().into()));
+    assert_eq!(decode(&run.stdout).width, 37);
+}
+
+#[test]
+fn wrong_usage_has_status_2() {
+    let folder = Folder::new();
+    for (options, cause) in [
+        ("-q 0", "1..=100"),
+        ("-q 101", "1..=100"),
+        ("--subsampling 410", "411"),
+        ("--restart 65536", "65535"),
+        ("--background transparent", "opaque"),
+        ("--raw rgb", "--size"),
+        ("--size 8x8", "--raw"),
+        ("--range limited", "--raw"),
+        ("--raw rgb --size 8x0", "not 0"),
+        ("--raw rgb --size 8x8 --matrix 709", "no meaning"),
+        ("--raw bgra --size 8x8 --range limited", "no meaning"),
+    ] {
+        assert_eq!(
+            folder.run(&format!("encode a.ppm -o a.jpg {options}")).fails(2, cause).text(),
+            ""
+        );
+    }
+    folder.run("encode a.ppm").fails(2, "--output");
+    folder.run("").fails(2, "Usage");
+}
+
+#[test]
+fn help_has_examples_and_shells_have_completions() {
+    let folder = Folder::new();
+    for command in ["", "encode", "bound", "limits", "completions"] {
+        assert!(
+            folder
+                .run(&format!("{command} --help"))
+                .succeeds()
+                .text()
+                .contains("Examples:\n  snugjpeg")
+        );
+    }
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        assert!(
+            folder.run(&format!("completions {shell}")).succeeds().text().contains("background"),
+            "{shell}"
+        );
+    }
+}

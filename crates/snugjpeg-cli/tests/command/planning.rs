@@ -1,0 +1,97 @@
+//! `bound` and `limits`.
+
+use serde_json::Value;
+use snugjpeg::{Encoder, PixelFormat, Subsampling};
+
+use crate::support::Folder;
+
+fn json(line: &str) -> Value {
+    Folder::new().run(&format!("{line} --json")).succeeds().json()
+}
+
+fn max_bytes(options: &str) -> u64 {
+    json(&format!("bound 641x479 {options}"))["max_bytes"].as_u64().unwrap()
+}
+
+#[test]
+fn bound_prints_the_figures_of_the_library() {
+    let builder = Encoder::builder;
+    for (options, builder, format) in [
+        ("", builder(), PixelFormat::Rgb),
+        ("--format gray -q 100", builder().quality(100), PixelFormat::Gray),
+        ("--format YUYV --restart 2", builder().restart_interval(2), PixelFormat::Yuyv),
+        (
+            "--format i444 --subsampling 420",
+            builder().subsampling(Subsampling::Yuv420),
+            PixelFormat::I444,
+        ),
+    ] {
+        let (encoder, report) =
+            (builder.build().unwrap(), json(&format!("bound 641x479 {options}")));
+        assert_eq!(report["max_bytes"], encoder.max_size(641, 479, format).unwrap());
+        let text = Folder::new()
+            .run(&format!("bound 641x479 {options}"))
+            .succeeds()
+            .text()
+            .replace(',', "");
+        assert!(text.contains(&format!("{} bytes for any pixels", report["max_bytes"])), "{text}");
+    }
+    assert_eq!(max_bytes("--metadata 64KiB"), max_bytes("") + 65_536);
+}
+
+#[test]
+fn storage_counts_whole_frames() {
+    let frames = |bytes: u64| json(&format!("bound 641x479 --storage {bytes}"))["frames"].clone();
+    let frame_bytes = max_bytes("");
+    assert_eq!([frames(7 * frame_bytes), frames(7 * frame_bytes - 1), frames(0)], [7, 6, 0]);
+}
+
+#[test]
+fn a_slot_gets_the_highest_quality_that_is_certain() {
+    let quality =
+        |bytes: u64| json(&format!("bound 641x479 --slot {bytes}"))["highest_quality"].clone();
+    let slot_bytes = max_bytes("-q 90");
+    assert_eq!([quality(slot_bytes), quality(slot_bytes - 1), quality(1 << 40)], [90, 89, 100]);
+    assert_eq!(quality(1000), Value::Null);
+}
+
+#[test]
+fn limits_has_the_figures_of_the_paper() {
+    // Table III.
+    for (scale, luma_bits, chroma_bits) in
+        [("1/64", 1134, 1071), ("1/4", 654, 593), ("0.5", 517, 468)]
+    {
+        let report = json(&format!("limits --scale {scale}"));
+        assert_eq!(
+            [&report["luma"]["paper_ac_bits"], &report["chroma"]["paper_ac_bits"]],
+            [luma_bits, chroma_bits]
+        );
+    }
+    assert!(Folder::new().run("limits --scale 1/4").succeeds().text().contains(" 654 "));
+}
+
+#[test]
+fn limits_follow_quality_and_the_paper_is_null_outside_its_premises() {
+    let bits = |quality: u8, component: &str, key: &str| {
+        json(&format!("limits -q {quality}"))[component][key].as_u64()
+    };
+    for component in ["luma", "chroma"] {
+        assert!(bits(50, component, "ac_bits") < bits(90, component, "ac_bits"));
+        assert!(bits(90, component, "ac_bits") < bits(90, component, "stored_bits"));
+    }
+    assert_eq!(json("limits -q 50")["luma"], json("limits --scale 1")["luma"]);
+    assert_eq!(json("limits -q 1")["luma"].get("paper_ac_bits"), Some(&Value::Null));
+}
+
+#[test]
+fn wrong_usage_has_status_2() {
+    for (line, cause) in [
+        ("bound 65536x1", "65535"),
+        ("bound 1080p", "WIDTHxHEIGHT"),
+        ("bound 8x8 --format hsv", "nv12"),
+        ("limits -q 90 --scale 1/4", "cannot be used"),
+        ("limits --scale 3", "above 255"),
+    ] {
+        Folder::new().run(line).fails(2, cause);
+    }
+}
