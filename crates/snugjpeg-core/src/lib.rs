@@ -26,6 +26,7 @@ mod avx2;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
 mod bits;
+mod block_codes;
 mod codebook;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod compress;
@@ -42,6 +43,7 @@ mod strip;
 mod tokens;
 
 pub use bits::Tail;
+pub use block_codes::BlockCodes;
 pub use codebook::{CodeBook, SymbolCounts};
 pub use dct::Block;
 pub use kernels::Kernels;

@@ -45,6 +45,11 @@ impl<'a> Tokens<'a> {
         ((capacity - 64) * 27).div_ceil(8) + 65
     }
 
+    /// An empty stream in the same buffers.
+    pub fn reborrow(&mut self) -> Tokens<'_> {
+        Tokens::new(self.values, self.positions)
+    }
+
     /// Forgets the tokens.
     pub fn clear(&mut self) {
         self.len = 0;

@@ -56,6 +56,7 @@ macro_rules! const_try {
 mod builder;
 mod encoder;
 mod error;
+mod fit;
 mod format;
 mod frame;
 mod image;
@@ -77,6 +78,7 @@ pub use self::image::{Image, Plane};
 pub use builder::EncoderBuilder;
 pub use encoder::Encoder;
 pub use error::Error;
+pub use fit::Fit;
 pub use format::{Matrix, PixelFormat, Range};
 #[cfg(feature = "image")]
 pub use image_encoder::JpegEncoder;

@@ -20,6 +20,11 @@ impl<'a> Output<'a> {
         self.len
     }
 
+    /// Forgets what was put after the first `len` bytes.
+    pub(crate) fn rewind(&mut self, len: u64) {
+        self.len = len;
+    }
+
     /// Appends bytes as they are.
     pub(crate) fn put(&mut self, bytes: &[u8]) {
         if let Some(room) = self.room().get_mut(..bytes.len()) {
@@ -34,11 +39,18 @@ impl<'a> Output<'a> {
     }
 }
 
+/// The length of coded bytes once each 0xFF has its zero.
+pub(crate) fn stuffed_len(bytes: &[u8]) -> usize {
+    // A count that fits a byte takes the fewest vector lanes.
+    let count = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == 0xFF)).sum::<u8>();
+    bytes.len() + bytes.chunks(128).map(|chunk| usize::from(count(chunk))).sum::<usize>()
+}
+
 impl ByteSink for Output<'_> {
     fn put_coded(&mut self, bytes: &[u8]) {
         let (kernels, room) = (self.kernels, self.room());
         if room.len() / 2 < bytes.len() {
-            let stuffed_len = bytes.len() + bytes.iter().filter(|&&byte| byte == 0xFF).count();
+            let stuffed_len = stuffed_len(bytes);
             if room.len() < stuffed_len {
                 self.len += stuffed_len as u64;
                 return;

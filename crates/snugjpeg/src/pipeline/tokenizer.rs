@@ -37,17 +37,23 @@ impl Tokenizer<'_> {
         while !blocks.is_empty() {
             let mut count = blocks.len();
             if let Some(into_interval) = self.progress.next_mcu.checked_rem(interval) {
-                if into_interval == 0 && self.progress.next_mcu > 0 {
-                    self.flush(sink);
-                    sink.put_restart(((self.progress.next_mcu / interval - 1) % 8) as u8);
-                    self.progress.predictors = Predictors::default();
-                }
+                self.restart_if_due(sink);
                 count = count.min((interval - into_interval) * layout.blocks_per_mcu());
             }
             let within_interval;
             (within_interval, blocks) = blocks.split_at(count);
             self.tokenize(within_interval, quantizers, sink);
             self.progress.next_mcu += count / layout.blocks_per_mcu();
+        }
+    }
+
+    /// Ends the restart interval, if the next MCU begins a new one.
+    pub(crate) fn restart_if_due(&mut self, sink: &mut dyn TokenSink) {
+        let (mcu, interval) = (self.progress.next_mcu, usize::from(self.frame.restart_interval));
+        if mcu > 0 && mcu.checked_rem(interval) == Some(0) {
+            self.flush(sink);
+            sink.put_restart(((mcu / interval - 1) % 8) as u8);
+            self.progress.predictors = Predictors::default();
         }
     }
 

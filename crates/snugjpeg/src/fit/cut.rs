@@ -1,0 +1,128 @@
+//! Coding block by block, for a zone that takes more than it may.
+//!
+//! The guarantee is made here: a block is written only if the file can still be finished with
+//! plain blocks after it. A plain block always passes that test if the block before it did.
+
+use snugjpeg_core::{Block, BlockCodes, CodeBook, Quantizer, Tail};
+
+use super::floor::{Floor, Rest, plain_block_bits, plain_mcu_bits};
+use crate::frame::Frame;
+use crate::output::{Output, stuffed_len};
+use crate::pipeline::{ByteSink, Progress};
+
+/// What cutting has done to a file.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cuts {
+    pub(super) blocks: u64,
+    /// Those that lost their DC value or more than half of their bits.
+    ruined_blocks: u64,
+}
+
+impl Cuts {
+    /// Whether more than one block in a thousand is ruined.
+    pub(super) fn are_visible(&self, frame: &Frame) -> bool {
+        let blocks = frame.mcus_across() * frame.mcu_rows() * frame.layout.blocks_per_mcu();
+        self.ruined_blocks > blocks as u64 / 1000
+    }
+}
+
+/// Spreads a shortage over a zone. Each block earns the same share of what it would cost whole,
+/// and gives up its highest frequencies until it can pay. Only DC may be bought on credit.
+pub(super) struct Cutter<'a> {
+    /// The most that the file may take if all blocks after the zone are plain.
+    max_len: u64,
+    share: f32,
+    balance_bits: f32,
+    credit_bits: f32,
+    cuts: &'a mut Cuts,
+}
+
+impl<'a> Cutter<'a> {
+    /// For a zone that costs `cost` bytes more than plain blocks, but may take only `allowance`.
+    pub(super) fn new(max_len: u64, allowance: u64, cost: u64, cuts: &'a mut Cuts) -> Self {
+        let allowance_bits = 8.0 * allowance as f32;
+        let credit_bits = (allowance_bits / 8.0).max(allowance_bits.min(24.0));
+        let share = (allowance_bits - credit_bits) / (8.0 * cost as f32);
+        Self { max_len, share, balance_bits: 0.0, credit_bits, cuts }
+    }
+
+    /// Writes the next MCU, whose restart marker has gone out if it has one.
+    pub(super) fn write_mcu(
+        &mut self,
+        blocks: &[Block],
+        frame: &Frame,
+        quantizers: &[Quantizer; 2],
+        progress: &mut Progress,
+        tail: &mut Tail,
+        output: &mut Output<'_>,
+    ) {
+        let layout = frame.layout;
+        let mut rest = Floor::new(frame).after(progress.next_mcu + 1);
+        rest.interval_bits += u64::from(plain_mcu_bits(layout));
+        for (index, block) in blocks.iter().enumerate() {
+            let component = (index + 1).saturating_sub(layout.luma_blocks());
+            let is_chroma = component > 0 && layout.has_chroma();
+            let mut values = [0; 64];
+            if component > 0 || is_inside(frame, progress.next_mcu, index) {
+                values = quantizers[usize::from(is_chroma)].quantize_block(block);
+                values[0] -= progress.predictors[component];
+            }
+            rest.interval_bits -= u64::from(plain_block_bits(is_chroma));
+            progress.predictors[component] +=
+                self.write_block(&values, is_chroma, rest, tail, output);
+        }
+        progress.next_mcu += 1;
+    }
+
+    /// Writes as much of a block as it may take, and returns the DC difference that was written.
+    fn write_block(
+        &mut self,
+        values: &[i16; 64],
+        is_chroma: bool,
+        rest: Rest,
+        tail: &mut Tail,
+        output: &mut Output<'_>,
+    ) -> i16 {
+        let cost = |codes: &BlockCodes| (codes.bits() - plain_block_bits(is_chroma)) as f32;
+        let mut codes = BlockCodes::new(values, is_chroma, CodeBook::STANDARD);
+        let whole_cost = cost(&codes);
+        self.balance_bits += self.share * whole_cost;
+        let mut is_cut = false;
+        while cost(&codes) > self.balance_bits && codes.drop_last() {
+            is_cut = true;
+        }
+
+        let mut bytes = [0; BlockCodes::MAX_BYTES];
+        let mut dc_difference = values[0];
+        let can_pay = cost(&codes) <= self.balance_bits + self.credit_bits;
+        let (len, new_tail) = loop {
+            let (len, new_tail) = codes.write(*tail, &mut bytes);
+            let least_len = output.len() + stuffed_len(&bytes[..len]) as u64 + rest.bytes(new_tail);
+            if can_pay && least_len <= self.max_len {
+                break (len, new_tail);
+            }
+            if !codes.drop_last() {
+                is_cut |= core::mem::take(&mut dc_difference) != 0;
+                codes = BlockCodes::new(&[0; 64], is_chroma, CodeBook::STANDARD);
+                break codes.write(*tail, &mut bytes);
+            }
+            is_cut = true;
+        };
+        output.put_coded(&bytes[..len]);
+        *tail = new_tail;
+
+        self.balance_bits -= cost(&codes);
+        let is_ruined = dc_difference != values[0] || 2.0 * cost(&codes) < whole_cost;
+        self.cuts.blocks += u64::from(is_cut);
+        self.cuts.ruined_blocks += u64::from(is_ruined);
+        dc_difference
+    }
+}
+
+/// Whether a luma block of an MCU has pixels. One that has none stays plain.
+fn is_inside(frame: &Frame, mcu: usize, block: usize) -> bool {
+    let (across, down) = frame.layout.luma_sampling();
+    let column = mcu % frame.mcus_across() * across + block % across;
+    let row = mcu / frame.mcus_across() * down + block / across;
+    8 * column < frame.width.into() && 8 * row < frame.height.into()
+}

@@ -1,0 +1,57 @@
+//! Powers and logarithms from additions and multiplications, which round alike on every CPU.
+
+const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+const EXPONENT_BIAS: i32 = f32::MAX_EXP - 1;
+
+/// A positive number as `2^exponent * (1 + fraction)`.
+#[inline]
+pub(super) fn exponent_and_fraction(value: f32) -> (i32, f32) {
+    let bits = value.to_bits();
+    let mantissa = f32::from_bits((bits % (1 << MANTISSA_BITS)) | 1f32.to_bits());
+    ((bits >> MANTISSA_BITS) as i32 - EXPONENT_BIAS, mantissa - 1.0)
+}
+
+/// Within 0.002 of the logarithm of a positive number, and exact for powers of two.
+#[inline]
+pub(super) fn log2(value: f32) -> f32 {
+    let (exponent, x) = exponent_and_fraction(value);
+    exponent as f32 + x + x * (1.0 - x) * (0.4229 - 0.1592 * x)
+}
+
+/// Within 0.02% of two to a power from -100 to 100, and exact for whole powers.
+#[inline]
+pub(super) fn exp2(power: f32) -> f32 {
+    let biased = power.clamp(-100.0, 100.0) + EXPONENT_BIAS as f32;
+    let exponent = biased as i32;
+    let x = biased - exponent as f32;
+    f32::from_bits((exponent as u32) << MANTISSA_BITS)
+        * (1.0 + x - x * (1.0 - x) * (0.3045 + 0.0782 * x))
+}
+
+/// The least value in a range for which `is_enough` holds, to a 4096th of the range, or the end
+/// of the range.
+pub(super) fn least(mut low: f32, mut high: f32, is_enough: impl Fn(f32) -> bool) -> f32 {
+    if is_enough(low) {
+        return low;
+    }
+    for _ in 0..12 {
+        let middle = (low + high) / 2.0;
+        *if is_enough(middle) { &mut high } else { &mut low } = middle;
+    }
+    high
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn powers_and_logarithms_are_near_those_of_std() {
+        for step in -2000..2000 {
+            let power = step as f32 / 97.0;
+            assert!((exp2(power) / power.exp2() - 1.0).abs() < 0.0002, "{power}");
+            assert!((log2(power.exp2()) - power).abs() < 0.002, "{power}");
+        }
+        assert_eq!((exp2(0.0), exp2(-3.0), log2(1.0), log2(32.0)), (1.0, 0.125, 0.0, 5.0));
+    }
+}

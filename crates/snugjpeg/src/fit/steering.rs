@@ -1,0 +1,99 @@
+//! The dead zone of each zone, set so that the zones to come use the bytes that are left.
+
+use super::forecast::total;
+use super::plan::Plan;
+use super::setting::DEAD_ZONE_EFFECT;
+use super::survey::{PerClass, Survey};
+
+/// The dead zones at which costs are forecast, in octaves above half a step. Those between are
+/// interpolated.
+const DEAD_ZONES: [f32; 8] = [0.0, 0.5, 1.0, 1.75, 2.75, 4.0, 6.0, 8.0];
+
+/// How to code a zone.
+#[derive(Clone, Copy)]
+pub(super) struct Course {
+    /// In octaves above half a step.
+    pub(super) dead_zone: f32,
+    /// The spare bytes that the zone must leave to those after it.
+    pub(super) held_bytes: u64,
+    /// What the zone should cost by the sample alone.
+    forecast_bits: f32,
+}
+
+pub(super) struct Steering<'a> {
+    survey: &'a Survey,
+    /// The cost of a tile of each class with each of [`DEAD_ZONES`].
+    costs: [PerClass; DEAD_ZONES.len()],
+    table_coarseness: f32,
+    planned_dead_zone: f32,
+    /// The cost of the whole image by the plan.
+    planned_bits: f32,
+    /// What the zones so far were to cost and did cost.
+    forecast_bits: f32,
+    actual_bits: f32,
+    widest_dead_zone: f32,
+}
+
+impl<'a> Steering<'a> {
+    pub(super) fn new(plan: &Plan, survey: &'a Survey) -> Self {
+        let table_coarseness = plan.setting.table_coarseness;
+        let costs_with =
+            |dead_zone| plan.forecast.costs(table_coarseness + DEAD_ZONE_EFFECT * dead_zone);
+        Self {
+            survey,
+            costs: DEAD_ZONES.map(costs_with),
+            table_coarseness,
+            planned_dead_zone: plan.setting.dead_zone,
+            planned_bits: total(&survey.tiles_from(0), &costs_with(plan.setting.dead_zone)),
+            forecast_bits: 0.0,
+            actual_bits: 0.0,
+            widest_dead_zone: 0.0,
+        }
+    }
+
+    /// The course for a zone, given the bytes that the limit has beyond plain blocks from here on.
+    pub(super) fn course(&self, zone: usize, spare_bytes: u64) -> Course {
+        let spare_bits = 8.0 * spare_bytes as f32;
+        let doubt = 0.15 * self.planned_bits + 1.0;
+        let correction = (self.actual_bits + doubt) / (self.forecast_bits + doubt);
+        let tiles = self.survey.tiles_from(zone);
+        let needs = self.costs.each_ref().map(|costs| correction * total(&tiles, costs));
+
+        let planned_need = interpolate(&DEAD_ZONES, &needs, self.planned_dead_zone);
+        let margin = (0.1 * planned_need).min(0.01 * self.planned_bits).min(0.1 * spare_bits);
+        let dead_zone = interpolate(&needs.map(|need| -need), &DEAD_ZONES, margin - spare_bits);
+
+        let zone_costs = self.costs.each_ref().map(|costs| total(self.survey.zone(zone), costs));
+        let forecast_bits = interpolate(&DEAD_ZONES, &zone_costs, dead_zone);
+        let need = interpolate(&DEAD_ZONES, &needs, dead_zone);
+        let later_need = (need - correction * forecast_bits).max(0.0);
+        let held_bits = (later_need / 2.0).min(spare_bits * later_need / need);
+        let is_last = zone + 1 == self.survey.grid.zones();
+        let held_bytes = if is_last { 0 } else { ((held_bits / 8.0) as u64).min(spare_bytes) };
+        Course { dead_zone, held_bytes, forecast_bits }
+    }
+
+    /// Takes what a zone did cost, before any of it was cut.
+    pub(super) fn learn(&mut self, course: &Course, bytes: u64) {
+        self.forecast_bits += course.forecast_bits;
+        self.actual_bits += 8.0 * bytes as f32;
+        self.widest_dead_zone = self.widest_dead_zone.max(course.dead_zone);
+    }
+
+    /// The coarseness of the coarsest zone so far.
+    pub(super) fn coarsest(&self) -> Option<f32> {
+        Some(self.table_coarseness + DEAD_ZONE_EFFECT * self.widest_dead_zone)
+    }
+}
+
+/// The value at `x` of the line through some points, which is level beyond them.
+fn interpolate<const N: usize>(xs: &[f32; N], ys: &[f32; N], x: f32) -> f32 {
+    match xs.iter().position(|&point| point >= x) {
+        Some(0) => ys[0],
+        Some(next) => {
+            let along = (x - xs[next - 1]) / (xs[next] - xs[next - 1]);
+            ys[next - 1] + along * (ys[next] - ys[next - 1])
+        }
+        None => ys[N - 1],
+    }
+}

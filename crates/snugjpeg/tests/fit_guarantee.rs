@@ -1,0 +1,155 @@
+//! Whatever the pixels, a file fits any limit from `min_size` up, and decodes.
+
+use snugjpeg::{Encoder, EncoderBuilder, Error, Fit, Image, Metadata, PixelFormat, Subsampling};
+use snugjpeg_testkit::{
+    FORMATS, Frame, Picture, SUBSAMPLINGS, assert_same_bytes, blocks, decode, instruction_sets,
+    syntax,
+};
+
+fn fit(encoder: &Encoder, image: &Image, limit: usize) -> (Fit, Vec<u8>) {
+    let mut file = vec![0xFF; limit];
+    let fit = encoder.encode_to_fit(image, &mut file).unwrap();
+    assert!(fit.len <= limit, "{} bytes for a limit of {limit}", fit.len);
+    assert!((1..=encoder.quality()).contains(&fit.quality));
+    file.truncate(fit.len);
+    let parsed = syntax::parse(&file);
+    assert_eq!((parsed.width, parsed.height), (image.width(), image.height()));
+    (fit, file)
+}
+
+/// Every instruction set must give the same file, and the outside decoders must take it.
+fn fit_on_every_path(builder: &EncoderBuilder, image: &Image, limit: usize) -> (Fit, Vec<u8>) {
+    let expected = fit(&builder.clone().threads(2).build().unwrap(), image, limit);
+    decode(&expected.1);
+    for simd in instruction_sets() {
+        let mut file = vec![0; limit];
+        let encoder = builder.clone().simd(simd).build().unwrap();
+        assert_eq!(encoder.encode_to_fit(image, &mut file), Ok(expected.0), "{simd} at {limit}");
+        assert_same_bytes(&file[..expected.0.len], &expected.1, format!("{simd} at {limit}"));
+    }
+    expected
+}
+
+/// Limits from the minimum to beyond the plain file, closer together at the low end.
+fn limits(builder: &EncoderBuilder, image: &Image) -> impl Iterator<Item = usize> + use<> {
+    let encoder = builder.build().unwrap();
+    let min_size = encoder.min_size_of(image).unwrap();
+    let beyond = encoder.encode(image).unwrap().len().saturating_sub(min_size);
+    [0, 1, 10, 50, 200, 500, 900, 999, 1100]
+        .into_iter()
+        .map(move |per_mille| min_size + beyond * per_mille / 1000)
+}
+
+#[test]
+fn every_limit_from_the_minimum_upward_is_met() {
+    for (format, interval) in
+        [(PixelFormat::Gray, 0), (PixelFormat::Rgb, 1), (PixelFormat::Cmyk, 4)]
+    {
+        let encoder = Encoder::builder().quality(95).restart_interval(interval).build().unwrap();
+        for picture in [Picture::noise(35, 19, 1), Picture::scene(70, 66, 2)] {
+            let frame = Frame::new(&picture, format);
+            let image = frame.image();
+            let plain_len = encoder.encode(&image).unwrap().len();
+            for limit in encoder.min_size_of(&image).unwrap()..plain_len.min(2500) + 10 {
+                fit(&encoder, &image, limit);
+            }
+        }
+    }
+}
+
+#[test]
+fn costly_blocks_meet_every_limit() {
+    for block in blocks::costly() {
+        let frame = Frame::from_blocks(&[block.samples; 3]);
+        for interval in [0, 1] {
+            let builder = Encoder::builder().quality(block.quality).restart_interval(interval);
+            let (encoder, image) = (builder.build().unwrap(), frame.image());
+            let sizes = encoder.min_size_of(&image).unwrap()..=encoder.max_size_of(&image).unwrap();
+            sizes.for_each(|limit| drop(fit(&encoder, &image, limit)));
+        }
+    }
+}
+
+#[test]
+fn every_format_and_subsampling_fits_alike_on_every_instruction_set() {
+    for (number, format) in FORMATS.into_iter().enumerate() {
+        for (case, subsampling) in (5 * number as u32..).zip(SUBSAMPLINGS) {
+            let (long, short) = (100 + case * 37 % 400, 1 + case * 23 % 89);
+            let (width, height) = if case % 3 == 2 { (short, long) } else { (long, short) };
+            let frame = Frame::new(&Picture::scene(width, height, case.into()), format);
+            let padded = frame.padded(7, 1);
+            let interval = [0, 0, 1, 7][case as usize % 4];
+            let builder =
+                Encoder::builder().quality(92).subsampling(subsampling).restart_interval(interval);
+            for limit in limits(&builder, &frame.image()).skip(number % 3).step_by(3) {
+                let expected = fit_on_every_path(&builder, &frame.image(), limit);
+                assert_eq!(
+                    fit(&builder.build().unwrap(), &padded.image().unwrap(), limit),
+                    expected
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn detail_that_the_forecast_cannot_see_still_fits() {
+    let (width, height) = (320, 256);
+    let noise = Picture::noise(width, height, 3);
+    let places: [&dyn Fn(u32, u32) -> bool; 6] = [
+        &|_, y| y >= height - 16,
+        &|_, y| y >= height - 3,
+        &|x, y| x >= width - 16 && y >= height - 15,
+        // The survey reads every fourth row.
+        &|_, y| y % 4 != 0,
+        &|_, y| y % 4 != 0 && y >= height - 32,
+        &|x, y| y % 4 != 0 && (x / 32 + 3 * (y / 16)) % 11 == 0,
+    ];
+    for is_noisy in places {
+        let pixel = |x, y| if is_noisy(x, y) { noise.pixel(x, y) } else { [90, 140, 220] };
+        let frame = Frame::new(&Picture::from_fn(width, height, pixel), PixelFormat::Rgb);
+        let builder = Encoder::builder().quality(100);
+        for limit in limits(&builder, &frame.image()) {
+            fit_on_every_path(&builder, &frame.image(), limit);
+        }
+    }
+}
+
+#[test]
+fn the_minimum_is_the_size_of_a_gray_picture() {
+    for subsampling in SUBSAMPLINGS {
+        for (width, height, interval) in [(1, 1, 0), (100, 50, 0), (100, 50, 1), (333, 41, 5)] {
+            let builder = Encoder::builder().subsampling(subsampling).restart_interval(interval);
+            let encoder = builder.build().unwrap();
+            for format in [PixelFormat::Gray, PixelFormat::Rgb] {
+                let gray = Frame::from_bytes(width, height, format, |_| 128);
+                let min_size = encoder.min_size(width, height, format).unwrap();
+                assert_eq!(encoder.encode(&gray.image()).unwrap().len(), min_size);
+                let noise = Frame::noise(width, height, format, 4);
+                assert_eq!(fit(&encoder, &noise.image(), min_size).0.len, min_size);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_limit_below_the_minimum_is_refused_with_its_cause() {
+    let frame = Frame::noise(64, 64, PixelFormat::Rgb, 5);
+    let builder = Encoder::builder().subsampling(Subsampling::Yuv444);
+    let encoder = builder.build().unwrap();
+    let bare_size = encoder.min_size_of(&frame.image()).unwrap();
+    let error = encoder.encode_to_fit(&frame.image(), &mut vec![0; bare_size - 1]).unwrap_err();
+    assert!(matches!(error, Error::BelowMinSize { min_size, .. } if min_size == bare_size as u64));
+    assert!(!error.to_string().contains("metadata"), "{error}");
+
+    let metadata = Metadata::new().icc_profile(&[0xFF; 3000]);
+    let image = frame.image().with_metadata(metadata);
+    let min_size = bare_size + metadata.size().unwrap();
+    assert_eq!(encoder.min_size_of(&image), Ok(min_size));
+    let reserving = builder.reserve_metadata(metadata.size().unwrap()).build().unwrap();
+    assert_eq!(reserving.min_size(64, 64, PixelFormat::Rgb), Ok(min_size));
+    decode(&fit(&encoder, &image, min_size).1);
+    let message =
+        encoder.encode_to_fit(&image, &mut vec![0; min_size - 1]).unwrap_err().to_string();
+    assert!(message.contains(&min_size.to_string()) && message.contains("metadata"), "{message}");
+}
