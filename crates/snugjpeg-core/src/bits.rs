@@ -81,6 +81,23 @@ impl<'a> BitWriter<'a> {
         self.pending_count = count % 8;
     }
 
+    /// [`Self::put`] four times, with one check for room.
+    #[inline(always)]
+    pub(crate) fn put_four(&mut self, words: &[u64; 4], lengths: &[u64; 4]) {
+        let room: &mut [u8; 40] =
+            self.bytes[self.len..].first_chunk_mut().expect("the room was asked for");
+        let mut count = self.pending_count;
+        for (&bits, &length) in words.iter().zip(lengths) {
+            let start = usize::from(count as u8) / 8;
+            self.pending = self.pending.wrapping_shl(length as u32) | bits;
+            let word = self.pending.rotate_right(count % 8 + length as u32);
+            room[start..start + 8].copy_from_slice(&word.to_be_bytes());
+            count += length as u32;
+        }
+        self.len += count as usize / 8;
+        self.pending_count = count % 8;
+    }
+
     /// The number of whole bytes, and the bits after them.
     #[inline(always)]
     pub(crate) fn finish(self) -> (usize, Tail) {

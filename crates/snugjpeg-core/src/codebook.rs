@@ -31,6 +31,8 @@ pub struct CodeBook {
     pub(crate) entries: [u32; 2 * CHROMA_SLOTS],
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     pub(crate) bytes: crate::avx512::ByteTables,
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    pub(crate) signed: crate::avx2::SignedTable,
 }
 
 impl CodeBook {
@@ -65,6 +67,8 @@ impl CodeBook {
             entries,
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             bytes: crate::avx512::ByteTables::new(&entries),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            signed: crate::avx2::SignedTable::new(&entries),
         }
     }
 }

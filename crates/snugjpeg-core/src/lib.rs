@@ -35,6 +35,7 @@ mod cpu;
 mod dct;
 mod kernels;
 mod layout;
+mod lookahead;
 mod quantizer;
 mod sample;
 mod scalar;

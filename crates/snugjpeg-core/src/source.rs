@@ -35,6 +35,15 @@ pub enum RgbPacking {
     },
 }
 
+impl RgbPacking {
+    pub(crate) const fn pixel_bytes(self) -> usize {
+        match self {
+            Self::Bytes { pixel_bytes, .. } => pixel_bytes as usize,
+            Self::Word { .. } => 2,
+        }
+    }
+}
+
 /// How the samples of a [`Source`] lie in its planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,3 +1,4 @@
+use crate::lookahead::Lookahead;
 use crate::{Block, Layout};
 
 /// The width of a tile in pixels, which is a whole number of MCUs in every layout.
@@ -20,9 +21,13 @@ pub struct Strip<'a> {
     pub(crate) tiles: usize,
     pub(crate) units: &'a mut [Unit],
     pub(crate) blocks: &'a mut [Block],
+    pub(crate) lookahead: Lookahead,
 }
 
 impl<'a> Strip<'a> {
+    /// The blocks that the vector kernels need as scratch, beyond four for each unit.
+    pub const SPARE_BLOCKS: usize = 12;
+
     /// A strip of `tiles` tiles from the pixel (`left`, `top`), which is the corner of an MCU.
     /// Each tile must begin inside the image.
     ///
@@ -44,7 +49,8 @@ impl<'a> Strip<'a> {
             top,
             tiles,
             units: &mut units[..count],
-            blocks: &mut blocks[..4 * count],
+            blocks,
+            lookahead: Lookahead::default(),
         }
     }
 
@@ -53,21 +59,53 @@ impl<'a> Strip<'a> {
         &mut self.blocks[..self.tiles * self.layout.mcus_per_tile() * self.layout.blocks_per_mcu()]
     }
 
-    /// Calls `transform` with each unit, the blocks of its tile, and the places of its four
+    /// Calls `finish` with each unit's number, the blocks of its tile, and the places of its four
     /// blocks among those.
     #[inline(always)]
     pub(crate) fn for_each_unit(
         &mut self,
-        mut transform: impl FnMut(&Unit, &mut [Block], [u8; 4]),
+        mut finish: impl FnMut(&[Unit], usize, &mut [Block], [usize; 4]),
     ) {
         let blocks_per_tile = self.layout.mcus_per_tile() * self.layout.blocks_per_mcu();
         let places = &self.layout.scan_places()[..self.layout.units_per_tile()];
-        let mut units = self.units.iter();
+        let mut unit = 0;
         for tile in 0..self.tiles {
-            let blocks = &mut self.blocks[tile * blocks_per_tile..];
-            for (&places, unit) in places.iter().zip(&mut units) {
-                transform(unit, blocks, places);
+            self.lookahead.prefetch(tile);
+            for places in places {
+                let first = tile * blocks_per_tile;
+                finish(
+                    self.units,
+                    unit,
+                    self.blocks,
+                    places.map(|place| first + usize::from(place)),
+                );
+                unit += 1;
             }
         }
+    }
+
+    /// Transforms all units in two loops, each short enough for the CPU to overlap its rounds.
+    /// `start` makes 512 bytes of a unit, and `finish` makes its four blocks of those.
+    #[inline(always)]
+    pub(crate) fn transform_in_two_steps<Half: bytemuck::Pod>(
+        &mut self,
+        start: impl Fn(&Unit) -> Half,
+        finish: impl Fn(Half) -> [Block; 4],
+    ) {
+        // The halfway results wait so far up in the blocks that no finished one overwrites them.
+        let halfway = &mut self.blocks[Self::SPARE_BLOCKS..][..4 * self.units.len()];
+        for (unit, halfway) in self.units.iter().zip(halfway.as_chunks_mut::<4>().0) {
+            *halfway = bytemuck::cast(start(unit));
+        }
+        self.for_each_unit(
+            #[inline(always)]
+            |_, unit, blocks, places| {
+                let halfway = &blocks[Self::SPARE_BLOCKS + 4 * unit..][..4];
+                let finished = finish(bytemuck::pod_read_unaligned(bytemuck::cast_slice(halfway)));
+                for block in 0..4 {
+                    blocks[places[block]] = finished[block];
+                }
+            },
+        );
     }
 }

@@ -61,68 +61,63 @@ impl<'a> Tokens<'a> {
 
     /// Appends as many whole MCUs as are sure to fit, and returns the number of blocks taken.
     ///
-    /// `prepare` gets a quantizer and the flag for its positions. `tokenize` gets that result and
-    /// a block. It writes the block's tokens, and returns their count and the quantized DC value.
+    /// `prepare` gets a quantizer and the flag for its positions. `tokenize` gets that result, a
+    /// block and its predictor. It writes the block's tokens, and returns their count.
     #[inline(always)]
-    pub(crate) fn append<'q, Prepared>(
+    pub(crate) fn append<'q, Prepared, Predictor>(
         &mut self,
         mcus: &Mcus<'q>,
-        predictors: &mut Predictors,
+        [first, second, third, fourth]: &mut [Predictor; 4],
         prepare: impl Fn(&'q Quantizer, u8) -> Prepared,
-        tokenize: impl Fn(&Prepared, &Block, &mut [i16; WINDOW], &mut [u8; WINDOW]) -> (usize, i16),
+        tokenize: impl Fn(&Prepared, &Block, &mut Predictor, Window<'_>) -> usize,
     ) -> usize {
-        let &Mcus { blocks, layout, quantizers: [luma, chroma] } = mcus;
-        let first = prepare(luma, 0);
-        let others =
-            if layout.has_chroma() { prepare(chroma, CHROMA_FLAG) } else { prepare(luma, 0) };
-        let last_start = self.values.len() - (layout.blocks_per_mcu() - 1) * 64 - WINDOW - 1;
-        let (mut len, mut taken) = (self.len, 0);
+        let &Mcus { blocks, layout, quantizers } = mcus;
+        let luma = prepare(&quantizers[0], 0);
+        let table = u8::from(layout.has_chroma());
+        let others = prepare(&quantizers[usize::from(table)], table * CHROMA_FLAG);
+        let (luma_count, count) = (layout.luma_blocks(), layout.blocks_per_mcu());
+        let last_start = self.values.len() - (count - 1) * 64 - WINDOW - 1;
         let values = &mut self.values[..self.positions.len() - 1];
         let positions = &mut self.positions[1..];
-        let [first_predictor, other_predictors @ ..] = predictors;
-        for mcu in blocks.chunks_exact(layout.blocks_per_mcu()) {
-            if len > last_start {
-                break;
-            }
-            let (luma_blocks, other_blocks) = mcu.split_at(layout.luma_blocks());
+
+        let (mut len, mut rest) = (self.len, blocks);
+        while len <= last_start
+            && let Some((mcu, later)) = rest.split_at_checked(count)
+        {
+            let (luma_blocks, other_blocks) = mcu.split_at(luma_count);
             for block in luma_blocks {
-                let (values, positions) = windows(values, positions, len);
-                len += finish_block(
-                    tokenize(&first, block, values, positions),
-                    values,
-                    first_predictor,
-                );
+                len += tokenize(&luma, block, first, Window::at(len, values, positions));
             }
-            for (block, predictor) in other_blocks.iter().zip(&mut *other_predictors) {
-                let (values, positions) = windows(values, positions, len);
-                len += finish_block(tokenize(&others, block, values, positions), values, predictor);
+            if let [second_block, third_block, more @ ..] = other_blocks {
+                len += tokenize(&others, second_block, second, Window::at(len, values, positions));
+                len += tokenize(&others, third_block, third, Window::at(len, values, positions));
+                if let [block] = more {
+                    len += tokenize(&others, block, fourth, Window::at(len, values, positions));
+                }
             }
-            taken += mcu.len();
+            rest = later;
         }
         self.len = len;
-        taken
+        blocks.len() - rest.len()
     }
 }
 
-#[inline(always)]
-fn windows<'a>(
-    values: &'a mut [i16],
-    positions: &'a mut [u8],
-    start: usize,
-) -> (&'a mut [i16; WINDOW], &'a mut [u8; WINDOW]) {
-    let end = start + WINDOW;
-    (values[..end].last_chunk_mut().unwrap(), positions[..end].last_chunk_mut().unwrap())
+/// The room for the tokens of one block.
+pub(crate) struct Window<'a> {
+    pub(crate) values: &'a mut [i16; WINDOW],
+    pub(crate) positions: &'a mut [u8; WINDOW],
 }
 
-/// Replaces the block's first token with its DC difference.
-#[inline(always)]
-fn finish_block(
-    (count, dc): (usize, i16),
-    values: &mut [i16; WINDOW],
-    predictor: &mut i16,
-) -> usize {
-    values[0] = dc - core::mem::replace(predictor, dc);
-    count
+impl<'a> Window<'a> {
+    #[inline(always)]
+    fn at(start: usize, values: &'a mut [i16], positions: &'a mut [u8]) -> Self {
+        // As 32 bits it cannot overflow, which leaves one check for both.
+        let end = start as u32 as usize + WINDOW;
+        Self {
+            values: values[..end].last_chunk_mut().expect("it is that long"),
+            positions: positions[..end].last_chunk_mut().expect("it is that long"),
+        }
+    }
 }
 
 /// Whole MCUs and how to quantize them.
@@ -148,14 +143,17 @@ pub(crate) struct TokenGroup<'a, const N: usize> {
 }
 
 impl<'a> TokenRun<'a> {
-    /// The first `N` tokens, if there are that many.
+    /// The tokens in groups of `N`, without those left over.
     #[inline(always)]
-    pub(crate) fn first_group<const N: usize>(self) -> Option<TokenGroup<'a, N>> {
-        Some(TokenGroup {
-            values: self.values.first_chunk()?,
-            positions: self.positions.get(1..)?.first_chunk()?,
-            previous_positions: self.positions.first_chunk()?,
-        })
+    pub(crate) fn groups<const N: usize>(self) -> impl Iterator<Item = TokenGroup<'a, N>> {
+        let positions = self.positions[1..].as_chunks().0.iter().zip(self.positions.as_chunks().0);
+        self.values.as_chunks().0.iter().zip(positions).map(
+            |(values, (positions, previous_positions))| TokenGroup {
+                values,
+                positions,
+                previous_positions,
+            },
+        )
     }
 
     /// The first `count` tokens, which are removed from `self`.

@@ -16,7 +16,7 @@ mod tokenize;
 mod transform;
 mod zigzag;
 
-pub(crate) use code::{code, count, put_tokens};
+pub(crate) use code::{SignedTable, code, count, put_tokens};
 pub(crate) use color::sample;
 pub(crate) use stuff::stuff;
 pub(crate) use tokenize::tokenize;

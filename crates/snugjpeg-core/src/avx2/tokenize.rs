@@ -3,7 +3,7 @@ use core::arch::x86_64::*;
 use bytemuck::cast;
 
 use crate::compress::{SET_BITS, SHUFFLES};
-use crate::tokens::{Mcus, token_positions};
+use crate::tokens::{Mcus, Window, token_positions};
 use crate::{Predictors, Tokens};
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
@@ -17,7 +17,7 @@ pub(crate) fn tokenize(
         predictors,
         |quantizer, flag| (quantizer, u64::from_le_bytes([flag; 8])),
         #[inline(always)]
-        |&(quantizer, flags), block, values, positions| {
+        |&(quantizer, flags), block, predictor, Window { values, positions }| {
             let quarters = each!(quarter in [0, 1, 2, 3] => {
                 let load = |words: &[i16; 64]| cast::<[i16; 16], __m256i>(words.as_chunks().0[quarter]);
                 let is_zero = _mm256_cmpgt_epi16(load(&quantizer.thresholds), _mm256_abs_epi16(load(block)));
@@ -44,7 +44,9 @@ pub(crate) fn tokenize(
             if kept >> 32 != 0 {
                 each!(group in [4, 5, 6, 7] => keep(group));
             }
-            (count, _mm256_cvtsi256_si32(quarters[0].1) as i16)
+            let dc = _mm256_cvtsi256_si32(quarters[0].1) as i16;
+values[0] = dc - core::mem::replace(predictor, dc);
+count
         },
     )
 }

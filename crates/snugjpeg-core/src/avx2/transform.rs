@@ -15,9 +15,9 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
         subtract: |a, b| _mm256_sub_epi16(a, b),
         scale: |a, fraction| _mm256_mulhrs_epi16(a, _mm256_set1_epi16(fraction)),
     };
-    strip.for_each_unit(|unit, blocks, places| {
+    strip.transform_in_two_steps(#[inline(always)] |unit| {
         // First the even blocks, which are the lower halves of the lanes, then the odd ones.
-        for first in 0..2 {
+        each!(first in [0, 1] => {
             // With row i beside row 7 - i, one multiplication widens, scales and folds them.
             let pairs = each!(row in [0, 1, 2, 3] => {
                 let (upper, lower) = (cast(unit[row]), cast(unit[7 - row]));
@@ -30,14 +30,16 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
                 each!(row in [0, 1, 2, 3] => _mm256_maddubs_epi16(pairs[row], minus)),
             );
             vertical[0] = _mm256_sub_epi16(vertical[0], _mm256_set1_epi16(COLUMN_SHIFT));
-            let groups = zigzag(arithmetic.pass(transpose(vertical)));
-            blocks[usize::from(places[first])] = cast(each!(pair in [0, 2, 4, 6] => {
-                _mm256_permute2x128_si256::<0x20>(groups[pair], groups[pair + 1])
-            }));
-            blocks[usize::from(places[first + 2])] = cast(each!(pair in [0, 2, 4, 6] => {
-                _mm256_permute2x128_si256::<0x31>(groups[pair], groups[pair + 1])
-            }));
-        }
+            transpose(vertical)
+})}, #[inline(always)] |columns| {
+        let [[first, third], [second, fourth]] = each!(half in [0, 1] => {
+            let groups = zigzag(arithmetic.pass(columns[half]));
+            [
+                cast(each!(pair in [0, 2, 4, 6] => _mm256_permute2x128_si256::<0x20>(groups[pair], groups[pair + 1]))),
+                cast(each!(pair in [0, 2, 4, 6] => _mm256_permute2x128_si256::<0x31>(groups[pair], groups[pair + 1]))),
+            ]
+        });
+        [first, second, third, fourth]
     });
 }
 

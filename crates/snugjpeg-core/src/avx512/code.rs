@@ -4,6 +4,8 @@
 //! so an inverted code fits a byte and, with its amplitude, nearly always 16 bits. Tokens are
 //! joined in pairs, and pairs in words. A group in which something does not fit goes to the
 //! AVX2 kernel.
+//!
+//! Each of the three steps is a long chain, so it is done for a batch of groups before the next.
 
 use core::arch::x86_64::*;
 
@@ -13,6 +15,8 @@ use crate::bits::BitWriter;
 use crate::codebook::{CHROMA_SLOTS, FIRST_DC_SLOT, LENGTH_BITS};
 use crate::tokens::{CHROMA_FLAG, TokenGroup, TokenRun};
 use crate::{CodeBook, Tail, avx2};
+
+const BATCH: usize = 8;
 
 /// A byte for each slot of the luma and of the chroma tables.
 type ByteTable = [[u8; 192]; 2];
@@ -54,6 +58,22 @@ struct Carry {
     count: __m512i,
 }
 
+impl Carry {
+    #[target_feature(enable = "avx512f")]
+    fn of(writer: &BitWriter<'_>) -> Self {
+        Self {
+            words: _mm512_set1_epi64(!writer.pending as i64),
+            count: _mm512_set1_epi64(writer.pending_count.into()),
+        }
+    }
+
+    #[target_feature(enable = "avx512f")]
+    fn store(self, writer: &mut BitWriter<'_>) {
+        writer.pending = !cast::<_, [u64; 8]>(self.words)[7];
+        writer.pending_count = _mm512_cvtsi512_si32(self.count) as u32 % 8;
+    }
+}
+
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,movbe,popcnt")]
 pub(crate) fn code(
     mut tokens: TokenRun<'_>,
@@ -62,38 +82,46 @@ pub(crate) fn code(
     bytes: &mut [u8],
 ) -> (usize, Tail) {
     let mut writer = BitWriter::new(tail, bytes);
-    while !tokens.values.is_empty() {
-        put_groups_that_fit(&mut tokens, &book.bytes, &mut writer);
-        avx2::put_tokens(tokens.take(tokens.values.len().min(64)), book, &mut writer);
+    let mut work = [[_mm512_setzero_si512(); 3]; BATCH];
+    while tokens.values.len() >= 64 {
+        let work = &mut work[..BATCH.min(tokens.values.len() / 64)];
+        let batch = tokens.take(64 * work.len());
+        for (work, group) in work.iter_mut().zip(batch.groups()) {
+            *work = look_up(&group, &book.bytes);
+        }
+        for (work, values) in work.iter_mut().zip(batch.values.as_chunks().0) {
+            *work = join(values, *work);
+        }
+        let mut carry = Carry::of(&writer);
+        for (index, &[front, back, lengths]) in work.iter().enumerate() {
+            // A word of at least eight bits owns the whole tail that it leaves to the next one.
+            let beyond_a_byte = _mm512_sub_epi32(lengths, _mm512_set1_epi32(8));
+            if _mm512_cmpgt_epu32_mask(
+                beyond_a_byte,
+                _mm512_set1_epi32(BitWriter::MAX_LENGTH as i32 - 8),
+            ) == 0
+            {
+                carry = put_words::<0>(front, lengths, carry, &mut writer);
+                carry = put_words::<1>(back, lengths, carry, &mut writer);
+            } else {
+                carry.store(&mut writer);
+                let mut rest = batch;
+                rest.take(64 * index);
+                writer = avx2::put_tokens::<4>(rest.take(64), book, writer);
+                carry = Carry::of(&writer);
+            }
+        }
+        carry.store(&mut writer);
     }
-    writer.finish()
+    avx2::put_tokens::<4>(tokens, book, writer).finish()
 }
 
+/// The sizes, inverted codes and lengths of 64 tokens, as bytes.
+#[target_feature(enable = "avx512vbmi")]
 #[inline]
-#[target_feature(enable = "avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,movbe,popcnt")]
-fn put_groups_that_fit(tokens: &mut TokenRun<'_>, tables: &ByteTables, writer: &mut BitWriter<'_>) {
-    let mut carry = Carry {
-        words: _mm512_set1_epi64(!writer.pending as i64),
-        count: _mm512_set1_epi64(writer.pending_count.into()),
-    };
-    while let Some(group) = tokens.first_group()
-        && let Some((words, lengths)) = join(&group, tables)
-    {
-        tokens.take(64);
-        carry = put_words::<0>(words[0], lengths, carry, writer);
-        carry = put_words::<1>(words[1], lengths, carry, writer);
-    }
-    writer.pending = !cast::<_, [u64; 8]>(carry.words)[7];
-    writer.pending_count = _mm512_cvtsi512_si32(carry.count) as u32 % 8;
-}
-
-/// The inverted bits of 64 tokens as sixteen words, and the lengths of those as 32-bit lanes.
-#[inline]
-#[target_feature(enable = "avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,movbe,popcnt")]
-fn join(group: &TokenGroup<'_, 64>, tables: &ByteTables) -> Option<([__m512i; 2], __m512i)> {
+fn look_up(group: &TokenGroup<'_, 64>, tables: &ByteTables) -> [__m512i; 3] {
     let values: [__m512i; 2] = cast(*group.values);
-    let magnitudes = each!(half in [0, 1] => _mm512_abs_epi16(values[half]));
-    let sizes = sizes(magnitudes);
+    let sizes = sizes(each!(half in [0, 1] => _mm512_abs_epi16(values[half])));
 
     let positions: __m512i = cast(*group.positions);
     let steps = _mm512_sub_epi8(positions, cast(*group.previous_positions));
@@ -110,47 +138,12 @@ fn join(group: &TokenGroup<'_, 64>, tables: &ByteTables) -> Option<([__m512i; 2]
         });
         _mm512_mask_blend_epi8(is_chroma, luma, chroma)
     };
-    let (codes, lengths) = (look_up(&tables.inverted_codes), look_up(&tables.lengths));
-
-    // A word of at least eight bits owns the whole tail that it leaves to the next one.
-    let pair_lengths = _mm512_maddubs_epi16(lengths, _mm512_set1_epi8(1));
-    let word_lengths = _mm512_madd_epi16(pair_lengths, _mm512_set1_epi16(1));
-    let beyond_a_byte = _mm512_sub_epi32(word_lengths, _mm512_set1_epi32(8));
-    let most = _mm512_set1_epi32(BitWriter::MAX_LENGTH as i32 - 8);
-    if _mm512_cmpgt_epu16_mask(pair_lengths, _mm512_set1_epi16(32)) != 0
-        || _mm512_cmpgt_epu32_mask(beyond_a_byte, most) != 0
-    {
-        return None;
-    }
-
-    let words = each!(half in [0, 1] => {
-        // Widens to lanes of `lane_bytes` the half of `bytes` that belongs to these tokens.
-        let widen = |bytes, lanes: u64, order| {
-            _mm512_maskz_permutexvar_epi8(lanes, _mm512_add_epi8(order, _mm512_set1_epi8(32 * half as i8)), bytes)
-        };
-        let each_token = vector!(u16, |token| token);
-        let sizes = widen(sizes, 0x5555_5555_5555_5555, each_token);
-        let codes = widen(codes, 0x5555_5555_5555_5555, each_token);
-        // Inverted, a negative value's amplitude is its magnitude.
-        let signs = _mm512_srai_epi16::<15>(values[half]);
-        let amplitudes = _mm512_ternarylogic_epi32::<0xC3>(magnitudes[half], signs, signs);
-        let left_aligned = _mm512_shrdv_epi16(_mm512_setzero_si512(), amplitudes, sizes);
-        let tokens = _mm512_shldv_epi16(codes, left_aligned, sizes);
-
-        let second_lengths = widen(lengths, 0x1111_1111_1111_1111, vector!(u32, |pair| 2 * pair + 1));
-        let firsts = _mm512_and_si512(tokens, _mm512_set1_epi32(0xFFFF));
-        let pairs = _mm512_or_si512(_mm512_sllv_epi32(firsts, second_lengths), _mm512_srli_epi32::<16>(tokens));
-
-        let second_lengths = widen(pair_lengths, 0x0101_0101_0101_0101, vector!(u64, |word| 4 * word + 2));
-        let firsts = _mm512_and_si512(pairs, _mm512_set1_epi64(0xFFFF_FFFF));
-        _mm512_or_si512(_mm512_sllv_epi64(firsts, second_lengths), _mm512_srli_epi64::<32>(pairs))
-    });
-    Some((words, word_lengths))
+    [sizes, look_up(&tables.inverted_codes), look_up(&tables.lengths)]
 }
 
 /// The number of bits in each of 64 magnitudes, as bytes.
+#[target_feature(enable = "avx512vbmi")]
 #[inline]
-#[target_feature(enable = "avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,movbe,popcnt")]
 fn sizes([front, back]: [__m512i; 2]) -> __m512i {
     let low_bytes =
         |front, back| _mm512_permutex2var_epi8(front, vector!(u8, |token| 2 * token), back);
@@ -163,39 +156,69 @@ fn sizes([front, back]: [__m512i; 2]) -> __m512i {
     )
 }
 
-/// Stores the bytes that eight words complete. `HALF` selects theirs among `all_lengths`.
+/// The inverted bits of 64 tokens as twice eight words, and the lengths of those as 32-bit lanes.
+/// A word with a pair of more than 32 bits gets a length that is too long for any.
+#[target_feature(enable = "avx512vbmi,avx512vbmi2")]
 #[inline]
-#[target_feature(enable = "avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,movbe,popcnt")]
+fn join(values: &[i16; 64], [sizes, codes, lengths]: [__m512i; 3]) -> [__m512i; 3] {
+    let values: [__m512i; 2] = cast(*values);
+    let pair_lengths = _mm512_maddubs_epi16(lengths, _mm512_set1_epi8(1));
+    let [front, back] = each!(half in [0, 1] => {
+        // Rotations and funnel shifts ignore all but the low bits of their counts.
+        let widen = |bytes, order| _mm512_permutexvar_epi8(_mm512_add_epi8(order, _mm512_set1_epi8(32 * half as i8)), bytes);
+        let sizes = widen(sizes, vector!(u16, |token| token));
+        let codes = _mm512_cvtepu8_epi16(cast::<_, [__m256i; 2]>(codes)[half]);
+        // Inverted, a negative value's amplitude is its magnitude.
+        let signs = _mm512_srai_epi16::<15>(values[half]);
+        let amplitudes = _mm512_sub_epi16(_mm512_xor_si512(signs, _mm512_set1_epi8(-1)), values[half]);
+        let left_aligned = _mm512_shrdv_epi16(_mm512_setzero_si512(), amplitudes, sizes);
+        let tokens = _mm512_shldv_epi16(codes, left_aligned, sizes);
+
+        let second_lengths = widen(lengths, vector!(u32, |pair| 2 * pair + 1));
+        let firsts = _mm512_and_si512(tokens, _mm512_set1_epi32(0xFFFF));
+        let pairs = _mm512_or_si512(_mm512_rolv_epi32(firsts, second_lengths), _mm512_srli_epi32::<16>(tokens));
+
+        let second_lengths = widen(pair_lengths, vector!(u64, |word| 4 * word + 2));
+        let firsts = _mm512_and_si512(pairs, _mm512_set1_epi64(0xFFFF_FFFF));
+        _mm512_or_si512(_mm512_rolv_epi64(firsts, second_lengths), _mm512_srli_epi64::<32>(pairs))
+    });
+    let excess = _mm512_subs_epu16(pair_lengths, _mm512_set1_epi16(32));
+    let checked = _mm512_or_si512(pair_lengths, _mm512_slli_epi16::<6>(excess));
+    [front, back, _mm512_madd_epi16(checked, _mm512_set1_epi16(1))]
+}
+
+/// Stores the bytes that eight words complete. `HALF` selects theirs among `all_lengths`.
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,popcnt")]
+#[inline]
 fn put_words<const HALF: usize>(
     words: __m512i,
     all_lengths: __m512i,
     carry: Carry,
     writer: &mut BitWriter<'_>,
 ) -> Carry {
-    let order = const {
-        &[lanes!([u8; 64], |byte| byte % 8 * 4), lanes!([u8; 64], |byte| byte % 8 * 4 + 32)]
-    };
-    let own =
-        const { &[lanes!([u64; 8], |word| word * 4), lanes!([u64; 8], |word| word * 4 + 32)] };
-    let lengths =
-        _mm512_maskz_permutexvar_epi8(0x0101_0101_0101_0101, cast(own[HALF]), all_lengths);
+    // Byte 1 of the lengths is zero.
+    let own = vector!(u8, |byte| 32 * HALF + byte / 8 * 4);
+    let so_far =
+        vector!(u8, |byte| if byte % 8 <= byte / 8 { 32 * HALF + byte % 8 * 4 } else { 1 });
+    let lengths = _mm512_permutexvar_epi8(own, all_lengths);
     // Each lane gets its own length and those before it as bytes, which one instruction adds up.
-    let lengths_so_far =
-        _mm512_maskz_permutexvar_epi8(0xFF7F_3F1F_0F07_0301, cast(order[HALF]), all_lengths);
-    let ends =
-        _mm512_add_epi64(_mm512_sad_epu8(lengths_so_far, _mm512_setzero_si512()), carry.count);
-    let left_over = _mm512_and_si512(ends, _mm512_set1_epi64(7));
+    let so_far =
+        _mm512_sad_epu8(_mm512_permutexvar_epi8(so_far, all_lengths), _mm512_setzero_si512());
+    let ends = _mm512_add_epi64(so_far, carry.count);
+    let left_over = _mm512_and_si512(
+        _mm512_shuffle_epi8(ends, vector!(u8, |byte| byte & 8)),
+        _mm512_set1_epi8(7),
+    );
 
     let previous = _mm512_alignr_epi64::<7>(words, carry.words);
-    let with_tail = _mm512_or_si512(_mm512_sllv_epi64(previous, lengths), words);
-    let whole = _mm512_srlv_epi64(_mm512_xor_si512(with_tail, _mm512_set1_epi8(-1)), left_over);
-    let big_endian = _mm512_shuffle_epi8(whole, vector!(u8, |byte| (byte ^ 7) % 16));
-
+    let room = _mm512_sllv_epi64(previous, _mm512_and_si512(lengths, _mm512_set1_epi64(63)));
+    let with_tail = _mm512_xor_si512(_mm512_or_si512(room, words), _mm512_set1_epi8(-1));
+    // Where each byte ends, counted in bits from the end of its word.
+    let offsets = _mm512_add_epi8(left_over, vector!(u8, |byte| (7 - byte % 8) * 8));
+    let big_endian = _mm512_multishift_epi64_epi8(offsets, with_tail);
     // A byte belongs to the word that supplies its last bit.
-    let own_bits = _mm512_sub_epi64(lengths, left_over);
-    let own_bits = _mm512_shuffle_epi8(own_bits, vector!(u8, |byte| byte & 8));
-    let complete = _mm512_cmpgt_epi8_mask(own_bits, vector!(u8, |byte| (7 - byte % 8) * 8));
-    let bytes: [u8; 64] = cast(_mm512_maskz_compress_epi8(complete, big_endian));
+    let complete = _mm512_cmpgt_epi8_mask(lengths, offsets);
+    let bytes: [u8; 64] = cast(_mm512_mask_compress_epi8(big_endian, complete, big_endian));
     writer.bytes[writer.len..writer.len + 64].copy_from_slice(&bytes);
     writer.len += complete.count_ones() as usize;
     Carry { words, count: _mm512_permutexvar_epi64(_mm512_set1_epi64(7), ends) }

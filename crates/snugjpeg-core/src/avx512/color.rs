@@ -50,7 +50,9 @@ fn convert_rgb<const ACROSS: usize, const DOWN: usize>(
         } else {
             let pairs = add_neighbours(sums[0], sums[1]);
             let sums = if ACROSS == 4 { add_neighbours(pairs, pairs) } else { pairs };
-            let both = samples(chroma(sums, cb_weights), chroma(sums, cr_weights));
+            let order = vector!(u8, |byte| byte / 16 * 64 + 4 * lane_of_sum(ACROSS, byte % 16) + 2);
+            let both =
+                _mm512_permutex2var_epi8(chroma(sums, cb_weights), order, chroma(sums, cr_weights));
             let cr = _mm256_castsi128_si256(_mm512_extracti32x4_epi32::<1>(both));
             [cast(_mm512_castsi512_si256(both)), cast(cr)]
         };
@@ -72,14 +74,14 @@ fn luma_and_differences(pixels: __m512i) -> (__m512i, __m512i) {
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]
 fn weigh(differences: __m512i, weights: Weights, start: __m512i) -> __m512i {
-    _mm512_dpwssd_epi32(start, differences, _mm512_set1_epi32(cast(weights)))
+    _mm512_dpwssds_epi32(start, differences, _mm512_set1_epi32(cast(weights)))
 }
 
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]
 fn add_neighbours(left: __m512i, right: __m512i) -> __m512i {
-    let even = _mm512_permutex2var_epi32(left, vector!(u32, |lane| 2 * lane), right);
-    let odd = _mm512_permutex2var_epi32(left, vector!(u32, |lane| 2 * lane + 1), right);
+    let even = cast(_mm512_shuffle_ps::<0x88>(cast(left), cast(right)));
+    let odd = cast(_mm512_shuffle_ps::<0xDD>(cast(left), cast(right)));
     _mm512_add_epi16(even, odd)
 }
 
@@ -88,4 +90,13 @@ fn add_neighbours(left: __m512i, right: __m512i) -> __m512i {
 #[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]
 fn samples(left: __m512i, right: __m512i) -> __m512i {
     _mm512_permutex2var_epi8(left, vector!(u8, |byte| 4 * byte + 2), right)
+}
+
+/// Where [`add_neighbours`], which stays within 128 bits, leaves the sum for a chroma sample.
+const fn lane_of_sum(across: usize, sample: usize) -> usize {
+    if across == 4 {
+        sample % 4 * 4 + sample / 4 % 2
+    } else {
+        sample % 8 / 2 * 4 + sample / 8 * 2 + sample % 2
+    }
 }

@@ -15,7 +15,7 @@ pub(crate) fn stuff(mut bytes: &[u8], output: &mut [u8]) -> usize {
         let widened = _mm512_cvtepu8_epi16(cast(*chunk));
         let kept =
             _mm512_cmpeq_epi8_mask(widened, _mm512_set1_epi8(-1)) << 1 | 0x5555_5555_5555_5555;
-        let stuffed: [u8; 64] = cast(_mm512_maskz_compress_epi8(kept, widened));
+        let stuffed: [u8; 64] = cast(_mm512_mask_compress_epi8(widened, kept, widened));
         output[len..len + 64].copy_from_slice(&stuffed);
         len += kept.count_ones() as usize;
         bytes = rest;

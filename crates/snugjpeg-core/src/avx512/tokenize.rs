@@ -2,7 +2,7 @@ use core::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::tokens::{Mcus, token_positions};
+use crate::tokens::{Mcus, Window, token_positions};
 use crate::{Predictors, Tokens};
 
 /// A quantizer in registers, each part as the two halves of a block.
@@ -19,9 +19,10 @@ pub(crate) fn tokenize(
     predictors: &mut Predictors,
     tokens: &mut Tokens<'_>,
 ) -> usize {
-    tokens.append(
+    let mut previous = each!(component in [0, 1, 2, 3] => _mm512_set1_epi16(predictors[component]));
+    let taken = tokens.append(
         mcus,
-        predictors,
+        &mut previous,
         |quantizer, flag| Prepared {
             reciprocals: cast(quantizer.reciprocals),
             shifts: cast(quantizer.shifts),
@@ -32,7 +33,7 @@ pub(crate) fn tokenize(
             ),
         },
         #[inline(always)]
-        |prepared, block, values, positions| {
+        |prepared, block, predictor, Window { values, positions }| {
             let coefficients: [__m512i; 2] = cast(*block);
             let [(front_mask, front), (back_mask, back)] = each!(half in [0, 1] => {
                 let magnitudes = _mm512_abs_epi16(coefficients[half]);
@@ -42,15 +43,28 @@ pub(crate) fn tokenize(
             });
             let kept = token_positions(u64::from(front_mask) | u64::from(back_mask) << 32);
 
-            let mut store = |start: u32, mask: u32, quantized| {
-                let compressed: [i16; 32] = cast(_mm512_maskz_compress_epi16(mask, quantized));
-                values[start as usize..][..32].copy_from_slice(&compressed);
+            let front =
+                _mm512_mask_sub_epi16(front, 1, front, core::mem::replace(predictor, front));
+
+            // Zen 4 makes a zeroing compress wait for its destination, so this one merges.
+            let kept_positions =
+                _mm512_mask_compress_epi8(prepared.positions, kept, prepared.positions);
+            let mut store = |half: usize| {
+                let kept_positions = cast::<_, [__m256i; 2]>(kept_positions)[half];
+                let kept_values =
+                    _mm512_permutex2var_epi16(front, _mm512_cvtepu8_epi16(kept_positions), back);
+                values.as_chunks_mut::<32>().0[half] = cast(kept_values);
+                positions.as_chunks_mut::<32>().0[half] = cast(kept_positions);
             };
-            store(0, kept as u32, front);
-            store((kept as u32).count_ones(), (kept >> 32) as u32, back);
-            let compressed: [u8; 64] = cast(_mm512_maskz_compress_epi8(kept, prepared.positions));
-            positions[..64].copy_from_slice(&compressed);
-            (kept.count_ones() as usize, _mm512_cvtsi512_si32(front) as i16)
+            let count = kept.count_ones() as usize;
+            store(0);
+            if count > 32 {
+                store(1);
+            }
+            count
         },
-    )
+    );
+    *predictors =
+        each!(component in [0, 1, 2, 3] => _mm512_cvtsi512_si32(previous[component]) as i16);
+    taken
 }

@@ -14,34 +14,42 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
         subtract: |a, b| _mm512_sub_epi16(a, b),
         scale: |a, fraction| _mm512_mulhrs_epi16(a, _mm512_set1_epi16(fraction)),
     };
-    strip.for_each_unit(|unit, blocks, places| {
-        // With row i beside row 7 - i, one multiplication widens, scales and folds them.
-        let two_rows: [__m512i; 4] = cast(*unit);
-        let outer = vector!(u8, |byte| byte / 2 + byte % 2 * 96);
-        let inner = vector!(u8, |byte| byte / 2 + 32 + byte % 2 * 32);
-        let pairs = each!(row in [0, 1, 2, 3] => {
-            let order = if row % 2 == 0 { outer } else { inner };
-            _mm512_permutex2var_epi8(two_rows[row / 2], order, two_rows[3 - row / 2])
-        });
-        let plus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, SAMPLE_SCALE as i8]));
-        let minus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, -SAMPLE_SCALE as i8]));
-        let mut vertical = arithmetic.pass_from_folded(
-            each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], plus)),
-            each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], minus)),
-        );
-        vertical[0] = _mm512_sub_epi16(vertical[0], _mm512_set1_epi16(COLUMN_SHIFT));
-        let [u0, u1, u2, u3, u4, u5, u6, u7] = arithmetic.pass(transpose(vertical));
+    strip.transform_in_two_steps(
+        #[inline(always)]
+        |unit| {
+            // With row i beside row 7 - i, one multiplication widens, scales and folds them.
+            let two_rows: [__m512i; 4] = cast(*unit);
+            let outer = vector!(u8, |byte| byte / 2 + byte % 2 * 96);
+            let inner = vector!(u8, |byte| byte / 2 + 32 + byte % 2 * 32);
+            let pairs = each!(row in [0, 1, 2, 3] => {
+                let order = if row % 2 == 0 { outer } else { inner };
+                _mm512_permutex2var_epi8(two_rows[row / 2], order, two_rows[3 - row / 2])
+            });
+            let plus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, SAMPLE_SCALE as i8]));
+            let minus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, -SAMPLE_SCALE as i8]));
+            let mut vertical = arithmetic.pass_from_folded(
+                each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], plus)),
+                each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], minus)),
+            );
+            vertical[0] = _mm512_sub_epi16(vertical[0], _mm512_set1_epi16(COLUMN_SHIFT));
+            transpose(vertical)
+        },
+        #[inline(always)]
+        |columns| {
+            let [u0, u1, u2, u3, u4, u5, u6, u7] = arithmetic.pass(columns);
 
-        let (lower, upper) = (transpose_lanes([u0, u1, u2, u3]), transpose_lanes([u4, u5, u6, u7]));
-        let first_half = vector!(u16, |position| ZIGZAG_OF_TRANSPOSED[position]);
-        let second_half = vector!(u16, |position| ZIGZAG_OF_TRANSPOSED[32 + position]);
-        for block in 0..4 {
-            blocks[usize::from(places[block])] = cast([
-                _mm512_permutex2var_epi16(lower[block], first_half, upper[block]),
-                _mm512_permutex2var_epi16(lower[block], second_half, upper[block]),
-            ]);
-        }
-    });
+            let (lower, upper) =
+                (transpose_lanes([u0, u1, u2, u3]), transpose_lanes([u4, u5, u6, u7]));
+            let first_half = vector!(u16, |position| ZIGZAG_OF_TRANSPOSED[position]);
+            let second_half = vector!(u16, |position| ZIGZAG_OF_TRANSPOSED[32 + position]);
+            each!(block in [0, 1, 2, 3] => {
+            cast([
+                           _mm512_permutex2var_epi16(lower[block], first_half, upper[block]),
+                           _mm512_permutex2var_epi16(lower[block], second_half, upper[block]),
+                       ])
+                   })
+        },
+    );
 }
 
 /// Transposes the eight by eight words in each lane.

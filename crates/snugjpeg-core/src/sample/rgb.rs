@@ -3,9 +3,9 @@
 //! Y, Cb and Cr are weighted sums of `G - R` and `G - B`, so gray stays exactly gray. Chroma is
 //! made from the sums of those over its pixels, and so is rounded only once.
 
-use super::{Area, split, store_chroma};
+use super::{Area, TileRows, store_chroma};
 use crate::strip::{Row, TILE_WIDTH};
-use crate::{RgbPacking, Source, Strip};
+use crate::{Plane, RgbPacking, Source, Strip};
 
 /// Of `G - R` and of `G - B`, times 2^16.
 pub(crate) type Weights = [i16; 2];
@@ -79,6 +79,7 @@ macro_rules! define_sample {
             fn without_conversion(source: &$crate::Source<'_>, strip: &mut $crate::Strip<'_>) {
                 $crate::sample::without_conversion(source, strip);
             }
+            strip.lookahead = $crate::lookahead::Lookahead::after(source, strip);
             let $crate::Packing::Rgb(packing) = source.packing else {
                 return without_conversion(source, strip);
             };
@@ -102,53 +103,67 @@ pub(crate) fn convert_strip<const ACROSS: usize, const DOWN: usize>(
     strip: &mut Strip<'_>,
     convert: impl Fn([&[u8]; DOWN]) -> Converted<DOWN>,
 ) {
-    let (area, tiles) = (Area::new(source, strip), strip.tiles);
-    let (mut rows, scratch) = split(strip);
-    let staged: &mut [[u8; 4 * TILE_WIDTH]] = &mut scratch.as_chunks_mut().0[..DOWN];
+    let (area, units_per_tile) = (Area::new(source, strip), strip.layout.units_per_tile());
     let tile_bytes = Channels::of(packing).pixel_bytes * TILE_WIDTH;
-    let (pixel_bytes, direct_tiles) = match packing {
-        RgbPacking::Bytes { .. } => (tile_bytes / TILE_WIDTH, area.width / TILE_WIDTH),
-        RgbPacking::Word { .. } => (2, 0),
+    let staged = &mut bytemuck::cast_slice_mut(strip.blocks).as_chunks_mut().0[..8 * DOWN];
+    let whole_rows = area.image_row(8 * DOWN - 1) == area.top + 8 * DOWN - 1;
+    let direct_tiles = match packing {
+        RgbPacking::Bytes { .. } if whole_rows => area.width / TILE_WIDTH,
+        _ => 0,
     };
-    for chroma_row in 0..8 {
-        let mut lines = [&[][..]; DOWN];
-        for (step, line) in lines.iter_mut().enumerate() {
-            let y = area.image_row(chroma_row * DOWN + step);
-            *line = source.planes[0].span(y, area.left * pixel_bytes, area.width * pixel_bytes);
-        }
-        for tile in 0..tiles {
-            let mut pixels = lines;
-            if tile < direct_tiles {
-                for pixels in &mut pixels {
-                    *pixels = &pixels[tile * tile_bytes..][..tile_bytes];
-                }
-            } else {
-                for (pixels, staged) in pixels.iter_mut().zip(&mut *staged) {
-                    stage(&pixels[tile * TILE_WIDTH * pixel_bytes..], packing, staged);
-                    *pixels = &staged[..tile_bytes];
-                }
+    let Plane { bytes, stride } = source.planes[0];
+    let first_byte = area.top * stride + area.left / TILE_WIDTH * tile_bytes;
+
+    for (tile, units) in strip.units.chunks_mut(units_per_tile).enumerate() {
+        let pixels = if tile < direct_tiles {
+            Plane { bytes: &bytes[first_byte + tile * tile_bytes..], stride }
+        } else {
+            stage_tile(source, packing, area, tile, staged);
+            Plane { bytes: staged.as_flattened(), stride: 4 * TILE_WIDTH }
+        };
+        let rows = units[..DOWN + 2usize.div_ceil(ACROSS)].as_flattened_mut();
+        let mut rows = TileRows { rows, rows_per_tile: 0 };
+        for chroma_row in 0..8 {
+            let mut lines = [&[][..]; DOWN];
+            for (step, line) in lines.iter_mut().enumerate() {
+                *line = pixels.span(chroma_row * DOWN + step, 0, tile_bytes);
             }
-            let Converted { luma, chroma } = convert(pixels);
+            let Converted { luma, chroma } = convert(lines);
             for (step, luma) in luma.into_iter().enumerate() {
-                *rows.at(tile, chroma_row * DOWN + step) = luma;
+                *rows.at(0, chroma_row * DOWN + step) = luma;
             }
-            store_chroma(&mut rows, tile, 8 * DOWN + chroma_row, ACROSS, &chroma);
+            store_chroma(&mut rows, 0, 8 * DOWN + chroma_row, ACROSS, &chroma);
         }
     }
 }
 
-/// Makes a whole tile row for a kernel from 16-bit pixels, or from those at the right edge.
+/// Makes a whole tile for a kernel from 16-bit pixels, or from those at an edge of the image.
+#[inline(always)]
+fn stage_tile(
+    source: &Source<'_>,
+    packing: RgbPacking,
+    area: Area,
+    tile: usize,
+    staged: &mut [[u8; 4 * TILE_WIDTH]],
+) {
+    let pixel_bytes = packing.pixel_bytes();
+    let (left, width) =
+        (area.left + tile * TILE_WIDTH, TILE_WIDTH.min(area.width - tile * TILE_WIDTH));
+    for (row, staged) in staged.iter_mut().enumerate() {
+        let pixels =
+            source.planes[0].span(area.image_row(row), left * pixel_bytes, width * pixel_bytes);
+        stage(pixels, packing, staged);
+    }
+}
+
 #[inline(always)]
 fn stage(pixels: &[u8], packing: RgbPacking, staged: &mut [u8; 4 * TILE_WIDTH]) {
     match packing {
         RgbPacking::Bytes { pixel_bytes: 3, .. } => pad::<3>(pixels, staged),
         RgbPacking::Bytes { .. } => pad::<4>(pixels, staged),
         RgbPacking::Word { big_endian } => {
-            let words: [u8; 2 * TILE_WIDTH] = pixels.first_chunk().copied().unwrap_or_else(|| {
-                let mut padded = [0; 2 * TILE_WIDTH];
-                pad::<2>(pixels, &mut padded);
-                padded
-            });
+            let mut words = [0; 2 * TILE_WIDTH];
+            pad::<2>(pixels, &mut words);
             for (pixel, &word) in staged.as_chunks_mut().0.iter_mut().zip(words.as_chunks().0) {
                 let word = u16::from_le_bytes(word).rotate_left(8 * u32::from(big_endian));
                 let widen = |value: u16, max: u16| u32::from(((value & max) * 255 + max / 2) / max);
@@ -159,10 +174,15 @@ fn stage(pixels: &[u8], packing: RgbPacking, staged: &mut [u8; 4 * TILE_WIDTH]) 
     }
 }
 
-/// Copies fewer pixels than a tile has, and repeats the last one to the tile's end.
+/// Copies the pixels of a tile row, and repeats the last one if they end early.
+#[inline(always)]
 fn pad<const BYTES: usize>(pixels: &[u8], padded: &mut [u8]) {
+    let padded = &mut padded[..TILE_WIDTH * BYTES];
+    if pixels.len() == padded.len() {
+        return padded.copy_from_slice(pixels);
+    }
     let edge: [u8; BYTES] = *pixels.last_chunk().expect("each tile begins inside the image");
-    padded.as_chunks_mut().0[..TILE_WIDTH].fill(edge);
+    padded.as_chunks_mut().0.fill(edge);
     padded[..pixels.len()].copy_from_slice(pixels);
 }
 

@@ -1,6 +1,6 @@
 use crate::bits::BitWriter;
 use crate::codebook::{LENGTH_BITS, slot_and_size};
-use crate::tokens::{Mcus, TokenRun, token_positions};
+use crate::tokens::{Mcus, TokenRun, Window, token_positions};
 use crate::{CodeBook, Predictors, SymbolCounts, Tail, Tokens};
 
 pub(crate) fn tokenize(
@@ -12,7 +12,7 @@ pub(crate) fn tokenize(
         mcus,
         predictors,
         |quantizer, flag| (quantizer, flag),
-        |&(quantizer, flag), block, values, positions| {
+        |&(quantizer, flag), block, predictor, Window { values, positions }| {
             let quantized = quantizer.quantize_block(block);
             let mut kept = token_positions(non_zero_mask(&quantized));
             let mut count = 0;
@@ -23,7 +23,8 @@ pub(crate) fn tokenize(
                 count += 1;
                 kept &= kept - 1;
             }
-            (count, quantized[0])
+            values[0] -= core::mem::replace(predictor, quantized[0]);
+            count
         },
     )
 }

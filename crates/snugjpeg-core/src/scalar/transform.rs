@@ -4,10 +4,9 @@ use crate::Strip;
 use crate::dct::{self, Arithmetic, Block, COLUMN_SHIFT, SAMPLE_SCALE, ZIGZAG_OF_TRANSPOSED};
 
 pub(crate) fn transform(strip: &mut Strip<'_>) {
-    strip.for_each_unit(|unit, blocks, places| {
+    strip.for_each_unit(|units, unit, blocks, places| {
         for (column, place) in places.into_iter().enumerate() {
-            let samples = from_fn(|row| unit[row].as_chunks().0[column]);
-            blocks[usize::from(place)] = transform_block(&samples);
+            blocks[place] = transform_block(&from_fn(|row| units[unit][row].as_chunks().0[column]));
         }
     });
 }

@@ -72,7 +72,7 @@ impl Job<'_> {
         let layout = self.frame.layout;
         let mut progress =
             Progress { next_mcu: mcu_row * self.frame.mcus_across(), ..Progress::default() };
-        scratch::with_one_tile(|Scratch { units, blocks, .. }| {
+        with_scratch(self.kernels, |Scratch { units, blocks, .. }| {
             let mut transformer = Transformer::new(self, units, blocks);
             let tiles = transformer.tiles_across();
             let blocks = transformer.blocks(row_above, tiles - 1..tiles);
