@@ -10,6 +10,7 @@ use crate::values::{self, Matrix, PixelFormat, Range, Scale, Simd, Size, Subsamp
 const EXAMPLES: &str = "\
 Examples:
   snugjpeg encode photo.png -o photo.jpg -q 90
+  snugjpeg encode photo.png -o photo.jpg --max-size 200KB
   snugjpeg encode scans/ -o jpegs/
   snugjpeg bound 4000x3000 -q 90 --storage 32GB
 
@@ -18,6 +19,7 @@ Exit status: 0 done, 1 an input failed, 2 wrong usage.";
 const ENCODE_EXAMPLES: &str = "\
 Examples:
   snugjpeg encode photo.png -o photo.jpg -q 90
+  snugjpeg encode photo.png -o photo.jpg --max-size 200KB
   snugjpeg encode logo.png -o logo.jpg --background black --subsampling 444
   snugjpeg encode scans/ extra.tif -o jpegs/ --strip --json
   snugjpeg encode frame.yuv -o frame.jpg --raw nv12 --size 1920x1080 --range limited
@@ -114,6 +116,10 @@ pub struct EncodeArgs {
 
     #[command(flatten)]
     pub coding: Coding,
+
+    /// Fit each file into SIZE in one pass; -q is then a ceiling, 100 by default
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
+    pub max_size: Option<u64>,
 
     /// Make Huffman tables for each picture: a smaller file, the same pixels
     #[arg(long)]

@@ -14,6 +14,7 @@ pub fn run(args: &BoundArgs) -> Result<(), Failure> {
     let builder = args.coding.builder(DEFAULT_QUALITY).reserve_metadata(metadata_bytes);
     let encoder = builder.build()?;
     let max_bytes = encoder.max_size(width, height, format)? as u64;
+    let min_bytes = encoder.min_size(width, height, format)? as u64;
 
     let mut object = json!({
         "width": width,
@@ -21,11 +22,13 @@ pub fn run(args: &BoundArgs) -> Result<(), Failure> {
         "format": args.format.to_string(),
         "quality": encoder.quality(),
         "max_bytes": max_bytes,
+        "min_bytes": min_bytes,
     });
     let bytes_per_pixel = max_bytes as f64 / args.size.pixels() as f64;
     let mut lines = vec![
         format!("{} {} at quality {}", args.size, args.format, encoder.quality()),
         format!("bound:    {} for any pixels ({bytes_per_pixel:.3} a pixel)", Bytes(max_bytes)),
+        format!("minimum:  {}, the least that --max-size accepts", Bytes(min_bytes)),
     ];
 
     if let Some(storage_bytes) = args.storage {
@@ -44,6 +47,9 @@ pub fn run(args: &BoundArgs) -> Result<(), Failure> {
         lines.push(match quality {
             Some(quality) => {
                 format!("slot:     quality {quality} is the highest certain to fit {slot}")
+            }
+            None if slot_bytes >= min_bytes => {
+                format!("slot:     no quality is certain to fit {slot}, but --max-size is")
             }
             None => format!("slot:     no quality is certain to fit {slot}"),
         });

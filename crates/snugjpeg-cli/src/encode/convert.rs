@@ -3,7 +3,7 @@
 use std::io::BufRead;
 use std::path::Path;
 
-use snugjpeg::{Encoder, Image};
+use snugjpeg::{Encoder, Fit, Image};
 
 use crate::args::EncodeArgs;
 use crate::input::{self, Kind, PixelLimit, Source, pnm, raw};
@@ -25,6 +25,8 @@ pub enum Error {
     Memory(#[from] OutOfMemory),
     #[error(transparent)]
     Encoder(#[from] snugjpeg::Error),
+    #[error("{0}; {1}")]
+    MetadataTooLarge(snugjpeg::Error, &'static str),
 }
 
 pub struct Converted {
@@ -32,6 +34,8 @@ pub struct Converted {
     pub size: Size,
     /// The bound for any pixels of this size and format, with this metadata.
     pub max_bytes: usize,
+    /// What `--max-size` cost.
+    pub fit: Option<Fit>,
 }
 
 pub struct Converter<'a> {
@@ -57,6 +61,9 @@ impl Converter<'_> {
                 "the picture is {}, and programs that use libjpeg refuse a side above {LIBJPEG_MAX_SIDE}",
                 converted.size
             ));
+        }
+        if converted.fit.as_ref().is_some_and(Fit::is_visibly_damaged) {
+            warnings.push("the size limit has visibly damaged the picture; raise it or scale the picture down".into());
         }
         Ok(converted)
     }
@@ -104,7 +111,12 @@ impl Converter<'_> {
         }
         stream.finish()?;
         reader.finish(warnings)?;
-        Ok(Converted { jpeg, size, max_bytes: self.encoder.max_size(width, height, format)? })
+        Ok(Converted {
+            jpeg,
+            size,
+            max_bytes: self.encoder.max_size(width, height, format)?,
+            fit: None,
+        })
     }
 
     fn raw_frame(
@@ -141,11 +153,34 @@ impl Converter<'_> {
     fn encode(&self, image: &Image) -> Result<Converted, Error> {
         let size = Size { width: image.width(), height: image.height() };
         let max_bytes = self.encoder.max_size_of(image)?;
+        let limit = self.args.max_size.unwrap_or(u64::MAX);
         // Only the pages that the file fills ever become resident.
-        let mut jpeg = memory::zeroed(max_bytes as u64)?;
-        let len = self.encoder.encode_into(image, &mut jpeg)?;
+        let mut jpeg = memory::zeroed(limit.min(max_bytes as u64))?;
+        let fit = match self.args.max_size {
+            Some(_) => Some(
+                self.encoder
+                    .encode_to_fit(image, &mut jpeg)
+                    .map_err(|error| self.advise(error, image, limit))?,
+            ),
+            None => None,
+        };
+        let len = match &fit {
+            Some(fit) => fit.len,
+            None => self.encoder.encode_into(image, &mut jpeg)?,
+        };
         jpeg.truncate(len);
         jpeg.shrink_to_fit();
-        Ok(Converted { jpeg, size, max_bytes })
+        Ok(Converted { jpeg, size, max_bytes, fit })
+    }
+
+    /// Names the options that help when the picture alone would have fitted.
+    fn advise(&self, error: snugjpeg::Error, image: &Image, limit: u64) -> Error {
+        match self.encoder.min_size(image.width(), image.height(), image.format()) {
+            Ok(bare_bytes) if bare_bytes as u64 <= limit => Error::MetadataTooLarge(
+                error,
+                "--strip drops Exif and XMP, and --srgb the colour profile",
+            ),
+            _ => error.into(),
+        }
     }
 }

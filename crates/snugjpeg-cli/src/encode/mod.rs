@@ -28,13 +28,13 @@ pub fn run(args: &EncodeArgs) -> Result<ExitCode, Failure> {
     let (workers, threads_per_picture) = share_threads(args.resources.threads, plan.jobs.len());
     let mut builder = args
         .coding
-        .builder(DEFAULT_QUALITY)
+        .builder(if args.max_size.is_some() { 100 } else { DEFAULT_QUALITY })
         .optimize_huffman(args.optimize)
         .threads(threads_per_picture);
     if let Some(simd) = args.resources.simd {
         builder = builder.simd(simd.into());
     }
-    let can_stream = !args.optimize && threads_per_picture == 1;
+    let can_stream = args.max_size.is_none() && !args.optimize && threads_per_picture == 1;
     let converter = Converter { encoder: builder.build()?, args, can_stream };
 
     signals::survive_file_size_limit();
@@ -50,7 +50,11 @@ pub fn run(args: &EncodeArgs) -> Result<ExitCode, Failure> {
         }
     }));
 
-    let style = Style { is_json: args.json, quality: converter.encoder.quality() };
+    let style = Style {
+        is_json: args.json,
+        quality: converter.encoder.quality(),
+        limit_bytes: args.max_size,
+    };
     let mut finisher = Finisher::new(&plan, style);
     if workers == 1 {
         for (index, job) in plan.jobs.iter().enumerate() {

@@ -35,6 +35,7 @@ impl From<Converted> for Summary {
 pub struct Style {
     pub is_json: bool,
     pub quality: u8,
+    pub limit_bytes: Option<u64>,
 }
 
 impl Style {
@@ -55,20 +56,38 @@ impl Style {
             return console::result(&line);
         }
         // Standard output holds the JPEG. A filter is silent unless it has something to say.
-        if self.is_json {
+        if self.is_json || self.limit_bytes.is_some() {
             console::message(&line);
         }
         Ok(())
     }
 
     fn text(&self, Summary { bytes, converted }: &Summary) -> String {
-        let Converted { size, max_bytes, .. } = converted;
-        let share = 100.0 * *bytes as f64 / *max_bytes as f64;
-        let bound = Count(*max_bytes as u64);
+        let Converted { size, max_bytes, fit, .. } = converted;
+        let (Some(fit), Some(limit_bytes)) = (fit, self.limit_bytes) else {
+            let share = 100.0 * *bytes as f64 / *max_bytes as f64;
+            let bound = Count(*max_bytes as u64);
+            return format!(
+                "{size}, quality {}, {}, {share:.0}% of its bound of {bound}",
+                self.quality,
+                Bytes(*bytes)
+            );
+        };
+        let lowered = if fit.quality < self.quality {
+            format!(" (down from {})", self.quality)
+        } else {
+            String::new()
+        };
+        let cut = match fit.blocks_cut {
+            0 => "no block".to_owned(),
+            1 => "1 block".to_owned(),
+            blocks => format!("{} blocks", Count(blocks)),
+        };
         format!(
-            "{size}, quality {}, {}, {share:.0}% of its bound of {bound}",
-            self.quality,
-            Bytes(*bytes)
+            "{size}, quality {}{lowered}, {} within the limit of {}, {cut} cut short",
+            fit.quality,
+            Bytes(*bytes),
+            Count(limit_bytes)
         )
     }
 
@@ -86,7 +105,13 @@ impl Style {
                 object["height"] = converted.size.height.into();
                 object["bytes"] = (*bytes).into();
                 object["max_bytes"] = converted.max_bytes.into();
-                object["quality"] = self.quality.into();
+                object["quality"] =
+                    converted.fit.as_ref().map_or(self.quality, |fit| fit.quality).into();
+                if let Some(fit) = &converted.fit {
+                    object["limit_bytes"] = self.limit_bytes.into();
+                    object["blocks_cut"] = fit.blocks_cut.into();
+                    object["visibly_damaged"] = fit.is_visibly_damaged().into();
+                }
             }
         }
         object

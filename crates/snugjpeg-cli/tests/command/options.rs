@@ -5,8 +5,8 @@ use snugjpeg_testkit::{
     FORMATS, Frame, INSTRUCTION_SETS, Picture, YCBCR_FORMATS, assert_same_bytes, decode, psnr,
 };
 
-use crate::files::{self, scene};
-use crate::support::{Folder, encode};
+use crate::files::{self, iccp, opaque_profile, scene};
+use crate::support::{Folder, assert_refused, encode};
 
 fn library(builder: EncoderBuilder, frame: &Frame) -> Vec<u8> {
     builder.build().unwrap().encode(&frame.image()).unwrap()
@@ -114,6 +114,57 @@ fn a_raw_fourth_byte_is_alpha_only_with_a_background() {
 }
 
 #[test]
+fn a_size_limit_is_kept_and_its_cost_is_told() {
+    let folder = Folder::new();
+    folder.write("a.ppm", files::ppm(&Picture::scene(400, 300, 1)));
+    let report = folder.run("encode a.ppm -o a.jpg --max-size 20KB --json").succeeds().json();
+    let jpeg = folder.read("a.jpg");
+    assert!(
+        (17_000..=20_000).contains(&jpeg.len()) && decode(&jpeg).width == 400,
+        "{}",
+        jpeg.len()
+    );
+    assert!(
+        report["quality"].as_u64().unwrap() < 100 && report["limit_bytes"] == 20_000,
+        "{report}"
+    );
+    let line = folder.run("encode a.ppm -o a.jpg --max-size 20KB").succeeds();
+    assert!(
+        line.text().contains(&format!("quality {} (down from 100)", report["quality"])),
+        "{}",
+        line.text()
+    );
+
+    for (ceiling, quality) in [("", 100), ("-q 60", 60)] {
+        folder.run(&format!("encode a.ppm -o a.jpg --max-size 1TB {ceiling}")).succeeds();
+        assert_same_bytes(
+            &folder.read("a.jpg"),
+            &folder.run(&format!("encode a.ppm -o - -q {quality}")).stdout,
+            ceiling,
+        );
+    }
+}
+
+#[test]
+fn the_least_limit_is_the_minimum_of_bound() {
+    let ppm = files::ppm(&Picture::scene(400, 300, 1));
+    let min_bytes = Folder::new().run("bound 400x300 --subsampling 444 --json").json()["min_bytes"]
+        .as_u64()
+        .unwrap();
+    let least = encode(&ppm, &format!("--max-size {min_bytes}"));
+    assert_eq!(least.warns("visibly damaged").report["visibly_damaged"], true);
+    assert!(least.jpeg.len() as u64 <= min_bytes && decode(&least.jpeg).height == 300);
+    assert_refused(
+        &ppm,
+        &format!("--subsampling 444 --max-size {}", min_bytes - 1),
+        &min_bytes.to_string(),
+    );
+
+    let profiled = files::png(&scene(), &[(b"iCCP", &iccp(&opaque_profile(b"RGB ", 9000)))]);
+    assert_refused(&profiled, "--max-size 5KB", "--srgb");
+}
+
+#[test]
 fn json_goes_to_standard_error_when_the_jpeg_has_standard_output() {
     let run = Folder::new().run_with_stdin("encode - -o - --json", &files::png(&scene(), &[]));
     let report: serde_json::Value = serde_json::from_str(&run.stderr).unwrap();
@@ -129,6 +180,7 @@ fn wrong_usage_has_status_2() {
         ("-q 101", "1..=100"),
         ("--subsampling 410", "411"),
         ("--restart 65536", "65535"),
+        ("--max-size lots", "200KB"),
         ("--background transparent", "opaque"),
         ("--raw rgb", "--size"),
         ("--size 8x8", "--raw"),
@@ -160,7 +212,7 @@ fn help_has_examples_and_shells_have_completions() {
     }
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
         assert!(
-            folder.run(&format!("completions {shell}")).succeeds().text().contains("background"),
+            folder.run(&format!("completions {shell}")).succeeds().text().contains("max-size"),
             "{shell}"
         );
     }

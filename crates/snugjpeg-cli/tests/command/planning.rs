@@ -29,6 +29,7 @@ fn bound_prints_the_figures_of_the_library() {
         let (encoder, report) =
             (builder.build().unwrap(), json(&format!("bound 641x479 {options}")));
         assert_eq!(report["max_bytes"], encoder.max_size(641, 479, format).unwrap());
+        assert_eq!(report["min_bytes"], encoder.min_size(641, 479, format).unwrap());
         let text = Folder::new()
             .run(&format!("bound 641x479 {options}"))
             .succeeds()

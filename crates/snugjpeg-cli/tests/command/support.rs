@@ -117,6 +117,7 @@ impl Run {
 /// What the command made of one file.
 pub struct Encoded {
     pub jpeg: Vec<u8>,
+    pub report: Value,
     pub stderr: String,
 }
 
@@ -132,7 +133,7 @@ pub fn encode(file: &[u8], options: &str) -> Encoded {
     assert_eq!(report["bytes"], jpeg.len());
     assert!(report["max_bytes"].as_u64().unwrap() >= jpeg.len() as u64);
     assert_eq!(report["warnings"].as_array().unwrap().len(), run.stderr.lines().count());
-    Encoded { jpeg, stderr: run.stderr }
+    Encoded { jpeg, report, stderr: run.stderr }
 }
 
 impl Encoded {
