@@ -125,7 +125,7 @@ pub struct EncodeArgs {
     #[arg(long)]
     pub optimize: bool,
 
-    /// Allow writing over an input
+    /// Allow writing over an input, or over a picture that is not a JPEG
     #[arg(long)]
     pub force: bool,
 

@@ -50,9 +50,7 @@ pub fn run(args: &LimitsArgs) -> Result<(), Failure> {
     ];
     for (name, tables) in components {
         let paper_ac_bits = snugjpeg_bound::paper_ac_bits(&tables)
-            .inspect_err(|premise| {
-                notes.push(format!("The paper's method does not apply to {name}: {premise}"))
-            })
+            .inspect_err(|premise| notes.push(format!("For {name}, {premise}")))
             .ok();
         let ac_bits = snugjpeg_bound::max_ac_bits(&tables, arithmetic);
         let stored_bits = snugjpeg_bound::max_stored_bits(&tables, arithmetic);

@@ -14,8 +14,9 @@ use crate::values::{PixelFormat, Size};
 /// libjpeg, and so most programs, refuse a longer side.
 const LIBJPEG_MAX_SIDE: u32 = 65_500;
 
-/// How much of a PNM file is in memory at once: few system calls, yet within the second cache.
-const BATCH_BYTES: usize = 256 << 10;
+/// How much of a PNM file is in memory at once. More saves fewer system calls than it costs in
+/// page faults.
+const BATCH_BYTES: usize = 64 << 10;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -41,8 +42,6 @@ pub struct Converted {
 pub struct Converter<'a> {
     pub encoder: Encoder,
     pub args: &'a EncodeArgs,
-    /// Whether the encoder can take a picture a few rows at a time.
-    pub can_stream: bool,
 }
 
 impl Converter<'_> {
@@ -72,7 +71,8 @@ impl Converter<'_> {
         let limit = PixelLimit(self.args.resources.max_pixels);
         let mut decoded = if source.kind()? == Kind::Pnm {
             let reader = pnm::Reader::new(source.into_reader(), limit)?;
-            if self.can_stream && reader.is_opaque() && reader.color != Color::Cmyk {
+            let needs_whole_picture = self.args.max_size.is_some() || self.args.optimize;
+            if !needs_whole_picture && reader.is_opaque() && reader.color != Color::Cmyk {
                 return self.stream(reader, warnings);
             }
             reader.decode(warnings)?
@@ -86,6 +86,7 @@ impl Converter<'_> {
     }
 
     /// Rows go from the file to the encoder while they are in the cache, and are never all held.
+    /// This takes less time than reading the file into memory would alone, so it needs no threads.
     fn stream(
         &self,
         mut reader: pnm::Reader<impl BufRead>,

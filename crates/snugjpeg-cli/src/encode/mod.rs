@@ -34,8 +34,7 @@ pub fn run(args: &EncodeArgs) -> Result<ExitCode, Failure> {
     if let Some(simd) = args.resources.simd {
         builder = builder.simd(simd.into());
     }
-    let can_stream = args.max_size.is_none() && !args.optimize && threads_per_picture == 1;
-    let converter = Converter { encoder: builder.build()?, args, can_stream };
+    let converter = Converter { encoder: builder.build()?, args };
 
     signals::survive_file_size_limit();
     if threads_per_picture > 1 {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use crate::args::EncodeArgs;
 use crate::console::{self, name};
-use crate::input::{self, Source};
+use crate::input::{self, Kind, Source};
 use crate::output::{self, FileId};
 
 /// One picture to encode. `None` stands for the standard stream.
@@ -92,6 +92,12 @@ pub fn plan(args: &EncodeArgs) -> Result<Plan, String> {
     }
     refuse_shared_outputs(&jobs)?;
     protect_inputs(&mut jobs, args.force)?;
+    if !is_to_folder && !args.force && jobs[0].output.as_deref().is_some_and(is_other_picture) {
+        return Err(format!(
+            "the output {} is a picture in another format; --force writes over it",
+            name(output)
+        ));
+    }
     Ok(Plan { jobs, is_to_folder })
 }
 
@@ -99,6 +105,14 @@ pub fn plan(args: &EncodeArgs) -> Result<Plan, String> {
 fn is_stdout(path: &Path) -> bool {
     ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|alias| path == Path::new(alias))
         || FileId::of(path).is_some_and(|id| Some(id) == FileId::of_stream(io::stdout()))
+}
+
+/// `encode -o *.png` with two files would destroy the first.
+fn is_other_picture(path: &Path) -> bool {
+    let kind = || Source::open(Some(path)).ok()?.kind().ok();
+    !input::has_jpeg_extension(path)
+        && path.is_file()
+        && kind().is_some_and(|kind| kind != Kind::Jpeg)
 }
 
 fn refuse_shared_outputs(jobs: &[Job]) -> Result<(), String> {

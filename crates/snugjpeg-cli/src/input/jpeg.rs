@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use jpeg_decoder::PixelFormat;
+use jpeg_decoder::{ColorTransform, PixelFormat};
 
 use super::{Decoded, Error, PixelLimit};
 use crate::memory;
@@ -32,7 +32,35 @@ pub fn decode(
     limit: PixelLimit,
     warnings: &mut Vec<String>,
 ) -> Result<Decoded, Error> {
-    let mut markers = Markers { file, position: 2 };
+    decode_as(None, file, limit, warnings)
+}
+
+/// A strip or tile of a TIFF file, whose own tags say what the samples mean.
+pub fn decode_as_stored(
+    file: &[u8],
+    components: usize,
+    limit: PixelLimit,
+) -> Result<Picture, Error> {
+    // These are the decoder's names for "no conversion", though it inverts four components.
+    let transform = match components {
+        1 => ColorTransform::Grayscale,
+        3 => ColorTransform::RGB,
+        _ => ColorTransform::CMYK,
+    };
+    let mut picture = decode_as(Some(transform), file, limit, &mut Vec::new())?.picture;
+    if picture.color == Color::Cmyk {
+        picture.samples.iter_mut().for_each(|sample| *sample = !*sample);
+    }
+    Ok(picture)
+}
+
+fn decode_as(
+    transform: Option<ColorTransform>,
+    file: &[u8],
+    limit: PixelLimit,
+    warnings: &mut Vec<String>,
+) -> Result<Decoded, Error> {
+    let mut markers = Markers { file, position: 0 };
     let mut found = Found::default();
     let mut frame = None;
     let mut scan_end = None;
@@ -69,6 +97,9 @@ pub fn decode(
 
     memory::ensure(working_bytes)?;
     let mut decoder = jpeg_decoder::Decoder::new(file[..scan_end].chain(&TRIPWIRE_AND_EOI[..]));
+    if let Some(transform) = transform {
+        decoder.set_color_transform(transform);
+    }
     let samples = decoder.decode().map_err(explain)?;
     let color = match decoder.info().map(|info| info.pixel_format) {
         Some(PixelFormat::RGB24) => Color::Rgb,

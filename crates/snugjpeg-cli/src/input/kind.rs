@@ -14,6 +14,8 @@ pub enum Kind {
     Bmp,
     Gif,
     Pnm,
+    /// What `>` in Windows PowerShell makes of a program's plain PNM.
+    Utf16Pnm,
 }
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -64,6 +66,8 @@ impl Kind {
         };
         match head {
             [] => Err(Error::Empty),
+            [0xff, 0xfe, b'P', 0, b'1'..=b'3', 0, ..]
+            | [0xfe, 0xff, 0, b'P', 0, b'1'..=b'3', ..] => Ok(Self::Utf16Pnm),
             [0x89, b'P', b'N', b'G', ..] => Ok(Self::Png),
             [0xff, 0xd8, 0xff, ..] => Ok(Self::Jpeg),
             [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Ok(Self::Gif),
@@ -107,9 +111,8 @@ fn foreign(head: &[u8], text: &[u8]) -> Error {
         unsupported(name)
     } else if let Some((_, name)) = DOCUMENTS.iter().find(|(signature, _)| opens_with(signature)) {
         Error::Document(name)
-    } else if matches!(head, [0xff, 0xfe, b'P', 0, ..] | [0xfe, 0xff, 0, b'P', ..]) {
-        // What `>` in Windows PowerShell makes of a program's output.
-        unsupported("PNM saved as UTF-16 text")
+    } else if matches!(head, [0xff, 0xfe, b'P', 0, b'4'..=b'7', 0, ..]) {
+        Error::damaged("PNM", "its binary pixels were saved as UTF-16 text")
     } else {
         Error::Unknown
     }
@@ -117,11 +120,16 @@ fn foreign(head: &[u8], text: &[u8]) -> Error {
 
 /// Whether the name promises a picture, so that other content is a fault and not just another file.
 pub fn has_picture_extension(path: &Path) -> bool {
-    const EXTENSIONS: [&str; 15] = [
-        "png", "apng", "jpg", "jpeg", "jpe", "jfif", "webp", "tif", "tiff", "bmp", "gif", "pbm",
-        "pgm", "ppm", "pnm",
-    ];
-    path.extension().is_some_and(|extension| {
-        EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
-    })
+    const OTHERS: [&str; 12] =
+        ["png", "apng", "webp", "tif", "tiff", "bmp", "gif", "pbm", "pgm", "ppm", "pnm", "pam"];
+    has_jpeg_extension(path) || has_extension(path, &OTHERS)
+}
+
+pub fn has_jpeg_extension(path: &Path) -> bool {
+    has_extension(path, &["jpg", "jpeg", "jpe", "jfif"])
+}
+
+fn has_extension(path: &Path, known: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|extension| known.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }

@@ -15,7 +15,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-pub use self::kind::{Kind, has_picture_extension};
+pub use self::kind::{Kind, has_jpeg_extension, has_picture_extension};
 use crate::console::{self, Count};
 use crate::memory::OutOfMemory;
 use crate::metadata::Tags;
@@ -151,6 +151,10 @@ impl Source {
     pub fn decode(self, limit: PixelLimit, warnings: &mut Vec<String>) -> Result<Decoded, Error> {
         match self.kind()? {
             Kind::Pnm => pnm::Reader::new(self.into_reader(), limit)?.decode(warnings),
+            Kind::Utf16Pnm => {
+                let text = pnm::ascii_from_utf16(&self.into_bytes()?);
+                pnm::Reader::new(text.as_slice(), limit)?.decode(warnings)
+            }
             Kind::Bmp => {
                 // An uncompressed file is itself the large allocation.
                 bmp::admit(self.head(), limit)?;

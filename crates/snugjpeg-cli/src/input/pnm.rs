@@ -172,6 +172,12 @@ impl<R: BufRead> Reader<R> {
     }
 }
 
+/// The text after a byte order mark. Only comments hold other characters, which become `?`.
+pub fn ascii_from_utf16(file: &[u8]) -> Vec<u8> {
+    let unit = if file.starts_with(b"\xff\xfe") { u16::from_le_bytes } else { u16::from_be_bytes };
+    file.as_chunks().0.iter().skip(1).map(|&bytes| unit(bytes).try_into().unwrap_or(b'?')).collect()
+}
+
 fn unexpected(word: &[u8], expected: &str) -> Error {
     Error::damaged(FORMAT, format!("expected {expected}, found \"{}\"", word.escape_ascii()))
 }

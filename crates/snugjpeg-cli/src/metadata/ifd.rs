@@ -26,6 +26,7 @@ pub mod tag {
     pub const SUB_IFDS: u16 = 330;
     pub const INK_SET: u16 = 332;
     pub const EXTRA_SAMPLES: u16 = 338;
+    pub const JPEG_TABLES: u16 = 347;
     pub const THUMBNAIL_OFFSET: u16 = 513;
     pub const THUMBNAIL_BYTES: u16 = 514;
     pub const XMP: u16 = 700;

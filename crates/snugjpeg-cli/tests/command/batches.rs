@@ -109,3 +109,16 @@ fn force_writes_over_an_input_and_other_outputs_need_none() {
     folder.write("bad.png", "damaged").run("encode bad.png -o b.jpg").fails(1, "bad.png");
     assert_eq!(folder.read("a.jpg"), folder.read("b.jpg"));
 }
+
+#[test]
+fn a_picture_in_another_format_is_not_written_over_by_mistake() {
+    let (folder, png) = (Folder::new(), files::png(&scene(), &[]));
+    folder
+        .write("a.png", &png)
+        .write("b.png", &png)
+        .run("encode -o a.png b.png")
+        .fails(2, "another format");
+    assert_eq!(folder.read("a.png"), png);
+    folder.run("encode -o a.png b.png --force").succeeds();
+    assert_eq!(decode(&folder.read("a.png")).width, 37);
+}

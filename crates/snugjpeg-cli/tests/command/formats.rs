@@ -6,7 +6,7 @@ use snugjpeg::{Encoder, Image, PixelFormat};
 use snugjpeg_testkit::{Picture, assert_same_bytes, decode};
 
 use crate::files::{self, Tiff, green_channel, png_of, png_row, scene};
-use crate::support::{Folder, encode};
+use crate::support::{Folder, assert_refused, encode};
 
 const PALETTE: [u8; 12] = [200, 30, 30, 20, 180, 60, 10, 40, 220, 250, 240, 90];
 
@@ -130,6 +130,12 @@ fn pnm_headers_as_people_write_them() {
     ] {
         encode(file, "").is_quiet().has_samples(&expected);
     }
+    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let text = "\u{feff}P2 # \u{10a} is no line feed\r\n2 2 255 10 32 35 13\r\n";
+        encode(&text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>(), "")
+            .is_quiet()
+            .has_samples(&expected);
+    }
     encode(b"P5 2 2 255\n\n #\rxyz", "").warns("3 bytes after the last row").has_samples(&expected);
 }
 
@@ -165,6 +171,20 @@ fn tiff_tiles_and_planes_are_put_together() {
     encode(&Tiff::new((37, 21), 2, &[8; 3], &strips).shorts(278, &[8]).file(), "")
         .is_quiet()
         .shows(&scene);
+}
+
+#[test]
+fn tiff_strips_of_jpeg_are_decoded_and_must_be_whole() {
+    let strips =
+        [(0, 16), (16, 5)].map(|(top, rows)| files::jpeg(&scene().crop(0, top, 37, rows), &[]));
+    let expected: Vec<u8> = strips.iter().flat_map(|strip| decode(strip).samples).collect();
+    let tiff = |strips: &[&[u8]]| {
+        Tiff::new((37, 21), 6, &[8; 3], strips).shorts(259, &[7]).shorts(278, &[16])
+    };
+    encode(&tiff(&[&strips[0], &strips[1]]).file(), "").is_quiet().has_samples(&expected);
+    let cut = [&strips[0][..strips[0].len() - 100], b"\xff\xd9"].concat();
+    assert_refused(&tiff(&[&cut, &strips[1]]).file(), "", "truncated");
+    assert_refused(&tiff(&[&strips[1], &strips[1]]).file(), "", "does not match");
 }
 
 #[test]

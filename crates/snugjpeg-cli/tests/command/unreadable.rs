@@ -83,6 +83,7 @@ fn the_cause_is_named() {
         (b"P2 1 1 0 0".to_vec(), "maxval 0"),
         (b"P2 2 1 255 1.5 2".to_vec(), "found \"1.5\""),
         (b"P5\r\n2 1\r\n255\r\n\r\nA".to_vec(), "text mode"),
+        (b"\xff\xfeP\x006\0\r\0\n\0".to_vec(), "saved as UTF-16"),
         (b"P5 0 7 255\n".to_vec(), "0x7"),
         (png_row(ColorType::Grayscale, &[0; 65_536], &[]), "65536x1"),
         (b"BMW drivers, please read".to_vec(), "not a PNG, JPEG"),

@@ -4,6 +4,7 @@
 mod page;
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use tiff::TiffError;
 
@@ -32,12 +33,12 @@ pub fn decode(
     let tags = read_tags(&file, &directory);
     let palette: Vec<u64> = directory.integers(&file, tag::COLOR_MAP).collect();
 
-    prepare_chunks(&mut file, &directory)?;
+    prepare_chunks(&mut file, &directory, &page)?;
     if page.photometric != YCBCR {
         // As gray with further channels, every kind of sample comes through untouched.
         directory.set_integer(&mut file, tag::PHOTOMETRIC, BLACK_IS_ZERO);
     }
-    let mut picture = page.unpack(&file, warnings)?;
+    let mut picture = page.unpack(&file, limit, warnings)?;
     match page.photometric {
         WHITE_IS_ZERO => invert(&mut picture),
         YCBCR => ycbcr_to_rgb(&mut picture),
@@ -98,20 +99,15 @@ fn read_tags(file: &[u8], directory: &Directory) -> Tags {
 
 /// Checks that compressed strips and tiles are whole, since some decoders fill in what is missing,
 /// and puts their bits in the usual order.
-fn prepare_chunks(file: &mut [u8], directory: &Directory) -> Result<(), Error> {
-    let both =
-        |strips, tiles| directory.integers(file, strips).chain(directory.integers(file, tiles));
-    let mut chunks: Vec<(u64, u64)> = both(tag::STRIP_OFFSETS, tag::TILE_OFFSETS)
-        .zip(both(tag::STRIP_BYTE_COUNTS, tag::TILE_BYTE_COUNTS))
-        .map(|(offset, len)| (offset, offset.saturating_add(len)))
-        .collect();
-    chunks.sort_unstable();
+fn prepare_chunks(file: &mut [u8], directory: &Directory, page: &Page) -> Result<(), Error> {
+    let mut chunks = page.chunks.clone();
+    chunks.sort_unstable_by_key(|chunk| chunk.start);
     // Equal tiles may share their bytes.
     chunks.dedup();
     let compression = directory.integer(file, tag::COMPRESSION).unwrap_or(UNCOMPRESSED);
     let is_reversed = directory.integer(file, tag::FILL_ORDER) == Some(2) && compression != JPEG;
     let file_bytes = file.len() as u64;
-    for (start, end) in chunks {
+    for Range { start, end } in chunks {
         // Scanners overstate the last uncompressed strip; a real shortfall there fails when read.
         if end > file_bytes && compression != UNCOMPRESSED {
             return Err(Error::Truncated(FORMAT));

@@ -1,12 +1,13 @@
 //! The layout of one TIFF page, and its strips or tiles as interleaved 8-bit channels.
 
 use std::io::Cursor;
+use std::ops::Range;
 
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 
 use super::{FORMAT, explain, is_preview};
 use crate::input::kind::CAMERA_RAW;
-use crate::input::{Error, PixelLimit, to_8_bits};
+use crate::input::{Error, PixelLimit, jpeg, to_8_bits};
 use crate::memory;
 use crate::metadata::ifd::{Directory, tag};
 use crate::picture::{Alpha, Color, Picture};
@@ -24,6 +25,8 @@ pub const YCBCR: u64 = 6;
 pub const UNCOMPRESSED: u64 = 1;
 pub const JPEG: u64 = 7;
 
+const SOI: &[u8] = b"\xff\xd8";
+
 /// How a page's samples are stored.
 pub struct Page {
     size: Size,
@@ -36,6 +39,10 @@ pub struct Page {
     alpha: Alpha,
     /// Which stored sample each of the picture's channels comes from.
     sources: Vec<usize>,
+    /// Where each strip or tile lies in the file.
+    pub chunks: Vec<Range<u64>>,
+    /// What each strip or tile starts with, if they are JPEG files.
+    jpeg_prefix: Option<Vec<u8>>,
 }
 
 impl Page {
@@ -53,7 +60,8 @@ impl Page {
         let side = |side: u64| side.try_into().unwrap_or(u32::MAX);
         let size = limit.admit(side(width), side(height))?;
 
-        match integer(tag::COMPRESSION).unwrap_or(UNCOMPRESSED) {
+        let compression = integer(tag::COMPRESSION).unwrap_or(UNCOMPRESSED);
+        match compression {
             UNCOMPRESSED | 4 | 5 | JPEG | 8 | 32773 | 32946 => {}
             2 | 3 => return unsupported("TIFF with Group 3 fax compression"),
             6 => return unsupported("TIFF with old-style JPEG compression"),
@@ -94,7 +102,21 @@ impl Page {
             Some(_) => Alpha::Straight,
         };
         let is_planar = integer(tag::PLANAR_CONFIGURATION) == Some(2);
+
+        let both =
+            |strips, tiles| directory.integers(file, strips).chain(directory.integers(file, tiles));
+        let chunks = both(tag::STRIP_OFFSETS, tag::TILE_OFFSETS)
+            .zip(both(tag::STRIP_BYTE_COUNTS, tag::TILE_BYTE_COUNTS))
+            .map(|(offset, len)| offset..offset.saturating_add(len))
+            .collect();
+        // The shared tables are a JPEG file of their own, from SOI to EOI.
+        let tables = directory
+            .bytes(file, tag::JPEG_TABLES)
+            .and_then(|tables| tables.strip_suffix(b"\xff\xd9"));
+        let jpeg_prefix = (compression == JPEG).then(|| tables.unwrap_or(SOI).to_vec());
         Ok(Self {
+            chunks,
+            jpeg_prefix,
             size,
             photometric,
             bits: bits as usize,
@@ -107,7 +129,12 @@ impl Page {
     }
 
     /// Decodes one strip or tile at a time into interleaved 8-bit channels.
-    pub fn unpack(&self, file: &[u8], warnings: &mut Vec<String>) -> Result<Picture, Error> {
+    pub fn unpack(
+        &self,
+        file: &[u8],
+        limit: PixelLimit,
+        warnings: &mut Vec<String>,
+    ) -> Result<Picture, Error> {
         let mut decoder =
             Decoder::new(Cursor::new(file)).map_err(explain)?.with_limits(Limits::unlimited());
         let (width, height) = (self.size.width as usize, self.size.height as usize);
@@ -128,12 +155,23 @@ impl Page {
             let chunk_samples =
                 (chunk_width as u64 * step as u64).saturating_mul(stored_height.into());
             memory::ensure(chunk_samples.saturating_mul(self.bits.div_ceil(8) as u64 + 1))?;
-            let chunk = decoder.read_chunk(index as u32).map_err(explain)?;
-            let chunk = self.to_bytes(chunk, row_samples, &mut is_clipped);
+            let (chunk, stride) = match &self.jpeg_prefix {
+                Some(prefix) => {
+                    let place = self.chunks.get(index).ok_or(Error::Truncated(FORMAT))?;
+                    let stored = &file[place.start as usize..place.end as usize];
+                    let rows = (stored_height as usize).min(height - top);
+                    let size = Size { width: stored_width, height: rows as u32 };
+                    decode_jpeg(prefix, stored, size, step, limit)?
+                }
+                None => {
+                    let chunk = decoder.read_chunk(index as u32).map_err(explain)?;
+                    (self.to_bytes(chunk, row_samples, &mut is_clipped), row_samples)
+                }
+            };
 
             let rows = picture.samples.chunks_mut(width * channels).skip(top);
-            for (row, stored_row) in rows.zip(chunk.chunks(row_samples)) {
-                let row = &mut row[left * channels..];
+            for (row, stored_row) in rows.take(chunk_height).zip(chunk.chunks(stride)) {
+                let (row, stored_row) = (&mut row[left * channels..], &stored_row[..row_samples]);
                 if channels == step && !self.is_planar {
                     row[..stored_row.len()].copy_from_slice(stored_row);
                     continue;
@@ -201,4 +239,24 @@ impl Page {
             DecodingResult::F64(values) => each(values, real),
         }
     }
+}
+
+/// The samples of a strip or tile that must cover `size`, and the bytes from one row to the next.
+/// The TIFF library's own JPEG decoder would fill in damaged data.
+fn decode_jpeg(
+    prefix: &[u8],
+    stored: &[u8],
+    size: Size,
+    components: usize,
+    limit: PixelLimit,
+) -> Result<(Vec<u8>, usize), Error> {
+    let file = [prefix, stored.strip_prefix(SOI).unwrap_or(stored)].concat();
+    let part = jpeg::decode_as_stored(&file, components, limit)?;
+    if part.size.width < size.width
+        || part.size.height < size.height
+        || part.channels() != components
+    {
+        return Err(Error::damaged(FORMAT, "its JPEG data does not match its tags"));
+    }
+    Ok((part.samples, part.size.width as usize * components))
 }
