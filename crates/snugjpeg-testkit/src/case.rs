@@ -30,19 +30,24 @@ pub(crate) struct Case {
 
 impl Case {
     pub(crate) fn new(bytes: &[u8]) -> Self {
-        Self::read(Unstructured::new(bytes)).expect("missing bytes count as zeros")
+        Self::read(Unstructured::new(bytes), false).expect("missing bytes count as zeros")
     }
 
-    fn read(mut input: Unstructured) -> Result<Self> {
+    /// Now and then the image is large enough for threads, and takes a hundred times as long.
+    pub(crate) fn sometimes_large(bytes: &[u8]) -> Self {
+        Self::read(Unstructured::new(bytes), true).expect("missing bytes count as zeros")
+    }
+
+    fn read(mut input: Unstructured, may_be_large: bool) -> Result<Self> {
         // Zeros choose the quickest of everything.
         let one_in = |input: &mut Unstructured, odds: u8| Ok(input.int_in_range(1..=odds)? == odds);
         let seed = input.arbitrary::<u16>()?.into();
         let format = *input.choose(&FORMATS)?;
         let (widths, heights) = match input.arbitrary::<u8>()? {
             0..208 => (1..=70, 1..=40),
-            208..239 => (1..=2200, 1..=18),
-            239..255 => (1..=18, 1..=600),
-            255 => (710..=800, 710..=800), // enough for threads
+            208..240 => (1..=2200, 1..=18),
+            240..244 if may_be_large => (710..=800, 710..=800),
+            _ => (1..=18, 1..=600),
         };
         let (width, height) = (input.int_in_range(widths)?, input.int_in_range(heights)?);
 

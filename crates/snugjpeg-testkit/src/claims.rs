@@ -6,7 +6,7 @@ use std::sync::{LazyLock, Mutex};
 
 use arbitrary::Unstructured;
 use fastrand::Rng;
-use snugjpeg::{QuantizationTable, Simd};
+use snugjpeg::{Encoder, Error, QuantizationTable, Simd};
 use snugjpeg_bound::{Arithmetic, Rounding, Tables, max_ac_bits, max_stored_bits};
 use snugjpeg_core::{MAX_COEFFICIENT_ERROR_MILLI, Quantizer};
 use snugjpeg_tables::{END_OF_BLOCK, HuffmanTable, SIXTEEN_ZEROS};
@@ -100,7 +100,7 @@ pub fn files_fit_their_bound(input: &[u8]) {
 /// Every instruction set writes the bytes of the scalar code: in one call, on threads from planes
 /// with padding, and as a stream.
 pub fn every_path_equals_scalar(input: &[u8]) {
-    let case = Case::new(input);
+    let case = Case::sometimes_large(input);
     let mut random = Rng::with_seed(case.seed);
     let padded = case.frame.padded(random.usize(..40), case.seed);
     let padded = padded.image().unwrap().with_metadata(case.metadata());
@@ -118,6 +118,39 @@ pub fn every_path_equals_scalar(input: &[u8]) {
                 stream_in_batches(&encoder, &case.frame, case.metadata(), || random.u32(1..40));
             assert_same_bytes(&streamed, &expected, format_args!("{simd} stream, {case}"));
         }
+    }
+}
+
+/// From `min_size` up, `encode_to_fit` gives a file that fits and decodes, the same on every
+/// instruction set whatever the buffer held. Below it, an error. From `max_size` up, the plain file.
+pub fn any_limit_is_kept(input: &[u8]) {
+    let case = Case::new(input);
+    let (encoder, image) = (case.builder.build().unwrap(), case.image());
+    let fit = |encoder: &Encoder, limit, filler| {
+        let mut buffer = vec![filler; limit];
+        let fit = encoder.encode_to_fit(&image, &mut buffer)?;
+        Ok(buffer[..fit.len].to_vec())
+    };
+    let (min_size, plain) = (encoder.min_size_of(&image).unwrap(), encoder.encode(&image).unwrap());
+    let mut random = Rng::with_seed(case.seed);
+    for limit in [min_size - 1, random.usize(..min_size)] {
+        assert!(matches!(fit(&encoder, limit, 0), Err(Error::BelowMinSize { .. })), "{case}");
+    }
+    let bound = encoder.max_size_of(&image).unwrap();
+    assert_same_bytes(&fit(&encoder, bound, 0).unwrap(), &plain, &case);
+
+    let near_plain = (plain.len() + random.usize(..40) - 20).max(min_size);
+    let limits =
+        [min_size, min_size + random.usize(..40), random.usize(min_size..=near_plain), near_plain];
+    let files = limits.map(|limit| fit(&encoder, limit, 0).unwrap());
+    for jpeg in &files {
+        let decoded = decode(jpeg);
+        assert_eq!((decoded.width, decoded.height), (case.frame.width, case.frame.height));
+    }
+    for simd in instruction_sets() {
+        let (other, index) = (case.builder.clone().simd(simd).build().unwrap(), random.usize(..4));
+        let jpeg = fit(&other, limits[index], 0xFF).unwrap();
+        assert_same_bytes(&jpeg, &files[index], format_args!("{simd}, {case}"));
     }
 }
 

@@ -12,7 +12,7 @@ fn the_counter_sees_allocations() {
 }
 
 #[test]
-fn building_sizing_encoding_and_streaming_allocate_nothing() {
+fn sizing_encoding_fitting_and_streaming_allocate_nothing() {
     let profile = vec![1; 70_000];
     let metadata = Metadata::new().icc_profile(&profile).comments(&[b"borrowed"]);
     let mut buffer = vec![0; 1 << 20];
@@ -29,6 +29,7 @@ fn building_sizing_encoding_and_streaming_allocate_nothing() {
                 let len = encoder.encode_into(&image, &mut buffer[..bound]).unwrap();
                 encoder.encode_into(&image, &mut buffer[..len]).unwrap();
                 encoder.encode_into(&image, &mut buffer[..len - 1]).unwrap_err();
+                encoder.encode_to_fit(&image, &mut buffer[..len - 1000]).unwrap();
 
                 let mut stream = encoder.stream(601, 37, format, &mut buffer).unwrap();
                 batches.iter().for_each(|rows| stream.push(rows, |_| Ok::<_, Error>(())).unwrap());
@@ -43,7 +44,7 @@ fn building_sizing_encoding_and_streaming_allocate_nothing() {
 fn custom_tables_allocate_nothing() {
     let steps = QuantizationTable::new([3; 64]).unwrap();
     let builder = Encoder::builder().quantization_tables(steps, steps);
-    assert_eq!(measure(|| drop(builder.build().unwrap())).count_total, 0);
+    assert_eq!(measure(|| _ = builder.build().unwrap()).count_total, 0);
 }
 
 #[test]

@@ -64,6 +64,7 @@ fn a_huge_reserve_is_an_error() {
     let builder = Encoder::builder().reserve_metadata(usize::MAX - 10);
     assert!(builder.max_size(8, 8, PixelFormat::Gray).is_err());
     assert!(builder.build().and_then(|encoder| encoder.max_size(8, 8, PixelFormat::Gray)).is_err());
+    assert!(builder.build().and_then(|encoder| encoder.min_size(8, 8, PixelFormat::Gray)).is_err());
 }
 
 #[test]

@@ -33,6 +33,7 @@ fn bad_dimensions() {
             assert_error_names(builder.max_size(width, height, format), named);
             assert_error_names(builder.highest_quality(1 << 20, width, height, format), named);
             assert_error_names(encoder.max_size(width, height, format), named);
+            assert_error_names(encoder.min_size(width, height, format), named);
             assert_error_names(encoder.frames_that_fit(1 << 20, width, height, format), named);
             assert_error_names(encoder.stream(width, height, format, &mut buffer), named);
             assert!(Image::with_stride(&pixels, width, height, format, 4).is_err());

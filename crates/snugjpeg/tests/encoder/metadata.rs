@@ -34,6 +34,10 @@ fn encode_with(metadata: Metadata) -> Vec<u8> {
     let added = metadata.size().unwrap();
     let bound = encoder.max_size_of(&image).unwrap();
     assert_eq!(bound, encoder.max_size(8, 8, frame.format).unwrap() + added);
+    assert_eq!(
+        encoder.min_size_of(&image),
+        encoder.min_size(8, 8, frame.format).map(|min| min + added)
+    );
 
     let mut jpeg = vec![0; bound];
     let len = encoder.encode_into(&image, &mut jpeg).unwrap();
@@ -56,7 +60,9 @@ fn assert_refused(metadata: Metadata, values: &[usize]) {
     let mut buffer = vec![0; 1 << 20];
     assert_error_names(metadata.size(), values);
     assert_error_names(encoder.max_size_of(&image), values);
+    assert_error_names(encoder.min_size_of(&image), values);
     assert_error_names(encoder.encode(&image), values);
+    assert_error_names(encoder.encode_to_fit(&image, &mut buffer), values);
     assert_error_names(encoder.encode_into(&image, &mut buffer), values);
 
     let mut written = Vec::new();
@@ -164,7 +170,12 @@ fn room_can_be_reserved_in_advance() {
     let [plain, reserving] = [0, 70_000].map(|bytes| at_quality(75).reserve_metadata(bytes));
     let sizes = |builder: &snugjpeg::EncoderBuilder| {
         let (encoder, format) = (builder.build().unwrap(), PixelFormat::Rgb);
-        [builder.max_size(8, 8, format), encoder.max_size(8, 8, format)].map(Result::unwrap)
+        [
+            builder.max_size(8, 8, format),
+            encoder.max_size(8, 8, format),
+            encoder.min_size(8, 8, format),
+        ]
+        .map(Result::unwrap)
     };
     assert_eq!(sizes(&reserving), sizes(&plain).map(|size| size + 70_000));
     let frame = scene(8, 8, PixelFormat::Rgb);

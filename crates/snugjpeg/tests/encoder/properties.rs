@@ -18,8 +18,14 @@ fn files_fit_their_bound() {
 }
 
 #[test]
+fn any_limit_is_kept() {
+    check_seeded(claims::any_limit_is_kept, 500);
+}
+
+#[test]
 fn claims_take_an_empty_input() {
     claims::blocks_stay_within_limits(&[]);
     claims::files_fit_their_bound(&[]);
     claims::every_path_equals_scalar(&[]);
+    claims::any_limit_is_kept(&[]);
 }
