@@ -1,8 +1,10 @@
 use snugjpeg_tables::{HuffmanTable, QuantizationTable};
 
-use super::Random;
+use super::{Random, Writer};
 use crate::color::Corners;
-use crate::priced::Price;
+use crate::energy::{BLOCK_ENERGY, Energy, RESET_LEVEL_ENERGY};
+use crate::priced::{BIT, Coder, IMPOSSIBLE, Price, greatest};
+use crate::stuffing::{Amplitudes, STATES};
 use crate::{Arithmetic, Rounding, Samples, Scan, ScanLimits, Tables};
 use crate::{max_ac_bits, max_stored_bits};
 
@@ -40,6 +42,65 @@ fn bytes_per_pixel_are_a_little_below_a_floating_point_model() {
             assert!((0.955..1.0).contains(&ratio), "{samples:?} {side} at {quality}: {ratio}");
         }
     }
+}
+
+#[test]
+fn dc_differences_need_no_more_energy_than_their_levels_have() {
+    let mut random = Random::new(6);
+    let mut closest: f64 = 0.0;
+    for _ in 0..20_000 {
+        let (step, swing) = (1 + random.below(40) as u8, random.below(1000) as f64);
+        let (mut predictor, mut needed, mut owned) = (0, 0, RESET_LEVEL_ENERGY / 2);
+        for block in 0..1 + random.below(60) {
+            // Levels that alternate, with errors that widen each difference, are the worst.
+            let sign = if block % 2 == 0 { -1.0 } else { 1.0 };
+            let level = sign * (swing + random.below(2000) as f64 / 1000.0);
+            let value = ((level - 4.0 + sign) / f64::from(step)).round() as i16;
+            needed += ARITHMETIC.least_dc_energy(value.abs_diff(predictor), step);
+            owned += (level * level * 1e6) as Energy;
+            predictor = value;
+        }
+        closest = closest.max(needed as f64 / owned as f64);
+    }
+    assert!((0.98..=1.0).contains(&closest), "{closest}");
+}
+
+/// Carries all 15 states from block to block, which needs no deposits, and pads bit by bit.
+#[test]
+fn a_scan_is_just_above_the_best_path_through_all_its_blocks() {
+    let amplitudes = Amplitudes::new();
+    for quality in [5, 50, 75, 100] {
+        let (limits, [tables, _]) = (limits_at(quality), standard(quality));
+        let coder = Coder::new(&tables, ARITHMETIC, &amplitudes);
+        let (price, _) = Price::best(|price| coder.block_gain(price) + price.of(BLOCK_ENERGY));
+        let mut from_boundary = [IMPOSSIBLE; STATES];
+        from_boundary[0] = price.of(RESET_LEVEL_ENERGY / 2);
+        let held = |state: usize| i64::from(Writer::in_each_state()[state].held_bits) * BIT;
+        let mut from_anywhere =
+            core::array::from_fn(|state| held(state) + price.of(BLOCK_ENERGY / 2));
+
+        for blocks in 1..=40 {
+            let [scan_bytes, row_bytes] = [&mut from_boundary, &mut from_anywhere].map(|gains| {
+                *gains = coder.after_ac(&coder.after_dc(gains, price), price, tables.ac_steps());
+                let padded =
+                    Writer::in_each_state().into_iter().zip(*gains).map(|(mut writer, gain)| {
+                        writer.pad();
+                        gain + i64::from(writer.stored_bits()) * BIT
+                    });
+                ((greatest(padded) + i64::from(blocks) * price.of(BLOCK_ENERGY)) / BIT / 8) as u64
+            });
+            let scan = Scan::new(Samples::Gray, 8 * blocks, 8);
+            let near = scan_bytes..=scan_bytes + scan_bytes / 100 + 2;
+            assert!(near.contains(&limits.max_scan_bytes(&scan)), "{blocks} blocks at {quality}");
+            assert!(row_bytes <= limits.max_mcu_row_bytes(&scan), "{blocks} blocks at {quality}");
+        }
+    }
+}
+
+#[test]
+fn scan_limits_need_a_modest_stack() {
+    let thread = std::thread::Builder::new().stack_size(48 * 1024).spawn(|| limits_at(75));
+    assert_eq!(thread.unwrap().join().unwrap(), limits_at(75));
 }
 
 #[test]
