@@ -81,9 +81,10 @@ impl<'a> BitWriter<'a> {
         self.pending_count = count % 8;
     }
 
-    /// [`Self::put`] four times, with one check for room.
+    /// [`Self::put`] up to four times, with one check for room.
+    #[cfg(vector)]
     #[inline(always)]
-    pub(crate) fn put_four(&mut self, words: &[u64; 4], lengths: &[u64; 4]) {
+    pub(crate) fn put_all<const N: usize>(&mut self, words: &[u64; N], lengths: &[u64; N]) {
         let room: &mut [u8; 40] =
             self.bytes[self.len..].first_chunk_mut().expect("the room was asked for");
         let mut count = self.pending_count;

@@ -29,9 +29,9 @@ pub(crate) fn slot_and_size(value: i16, position: u8, previous_position: u8) -> 
 pub struct CodeBook {
     /// For each slot: the code, room for the amplitude, and in [`LENGTH_BITS`] the length of both.
     pub(crate) entries: [u32; 2 * CHROMA_SLOTS],
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(x86_vector)]
     pub(crate) bytes: crate::avx512::ByteTables,
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(x86_vector)]
     pub(crate) signed: crate::avx2::SignedTable,
 }
 
@@ -65,9 +65,9 @@ impl CodeBook {
         }
         Self {
             entries,
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            #[cfg(x86_vector)]
             bytes: crate::avx512::ByteTables::new(&entries),
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            #[cfg(x86_vector)]
             signed: crate::avx2::SignedTable::new(&entries),
         }
     }

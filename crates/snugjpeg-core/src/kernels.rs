@@ -14,22 +14,28 @@ pub struct Kernels(InstructionSet);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum InstructionSet {
     Scalar,
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(x86_vector)]
     Avx2,
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(x86_vector)]
     Avx512,
+    #[cfg(arm_vector)]
+    Neon,
 }
 
 macro_rules! dispatch {
     ($kernels:expr, $kernel:ident($($argument:expr),*)) => {
         match $kernels.0 {
             InstructionSet::Scalar => crate::scalar::$kernel($($argument),*),
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            #[cfg(x86_vector)]
             // SAFETY: only `Kernels::avx2` makes this variant, after it has checked the CPU.
             InstructionSet::Avx2 => unsafe { crate::avx2::$kernel($($argument),*) },
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            #[cfg(x86_vector)]
             // SAFETY: only `Kernels::avx512` makes this variant, after it has checked the CPU.
             InstructionSet::Avx512 => unsafe { crate::avx512::$kernel($($argument),*) },
+            #[cfg(arm_vector)]
+            // SAFETY: this variant exists only if the whole target has NEON.
+            #[allow(unused_unsafe)]
+            InstructionSet::Neon => unsafe { crate::neon::$kernel($($argument),*) },
         }
     };
 }
@@ -40,7 +46,7 @@ impl Kernels {
 
     /// The AVX2 kernels, if the CPU can run them.
     pub fn avx2() -> Option<Self> {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[cfg(x86_vector)]
         if crate::cpu::level() >= crate::cpu::Level::Avx2 {
             return Some(Self(InstructionSet::Avx2));
         }
@@ -49,7 +55,7 @@ impl Kernels {
 
     /// The AVX-512 kernels, if the CPU can run them. They need VBMI2 and VNNI.
     pub fn avx512() -> Option<Self> {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[cfg(x86_vector)]
         if crate::cpu::level() >= crate::cpu::Level::Avx512 {
             return Some(Self(InstructionSet::Avx512));
         }
@@ -58,7 +64,10 @@ impl Kernels {
 
     /// The NEON kernels, if the CPU can run them.
     pub fn neon() -> Option<Self> {
-        None
+        cfg_select! {
+            arm_vector => Some(Self(InstructionSet::Neon)),
+            _ => None,
+        }
     }
 
     /// Fills a strip with the samples of its part of the image. Beyond the right and the bottom

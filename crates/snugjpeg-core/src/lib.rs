@@ -17,25 +17,27 @@
 #[cfg(test)]
 extern crate std;
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(vector)]
 #[macro_use]
 mod lanes;
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(x86_vector)]
 mod avx2;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(x86_vector)]
 mod avx512;
 mod bits;
 mod block_codes;
 mod codebook;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(vector)]
 mod compress;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(x86_vector)]
 mod cpu;
 mod dct;
 mod kernels;
 mod layout;
 mod lookahead;
+#[cfg(arm_vector)]
+mod neon;
 mod quantizer;
 mod sample;
 mod scalar;

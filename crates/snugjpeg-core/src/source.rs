@@ -73,6 +73,17 @@ pub enum Packing {
     },
 }
 
+impl Packing {
+    /// How many planes there are.
+    pub const fn plane_count(self) -> usize {
+        match self {
+            Self::Planar { .. } => 3,
+            Self::SemiPlanar { .. } => 2,
+            _ => 1,
+        }
+    }
+}
+
 /// An image in memory. The kernels panic if a plane is too short for it.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {

@@ -70,8 +70,8 @@ impl<'a> Strip<'a> {
         let places = &self.layout.scan_places()[..self.layout.units_per_tile()];
         let mut unit = 0;
         for tile in 0..self.tiles {
-            self.lookahead.prefetch(tile);
             for places in places {
+                self.lookahead.step();
                 let first = tile * blocks_per_tile;
                 finish(
                     self.units,
@@ -86,6 +86,7 @@ impl<'a> Strip<'a> {
 
     /// Transforms all units in two loops, each short enough for the CPU to overlap its rounds.
     /// `start` makes 512 bytes of a unit, and `finish` makes its four blocks of those.
+    #[cfg(x86_vector)]
     #[inline(always)]
     pub(crate) fn transform_in_two_steps<Half: bytemuck::Pod>(
         &mut self,
@@ -95,6 +96,7 @@ impl<'a> Strip<'a> {
         // The halfway results wait so far up in the blocks that no finished one overwrites them.
         let halfway = &mut self.blocks[Self::SPARE_BLOCKS..][..4 * self.units.len()];
         for (unit, halfway) in self.units.iter().zip(halfway.as_chunks_mut::<4>().0) {
+            self.lookahead.step();
             *halfway = bytemuck::cast(start(unit));
         }
         self.for_each_unit(

@@ -136,6 +136,7 @@ pub(crate) struct TokenRun<'a> {
 }
 
 /// `N` tokens, for one vector.
+#[cfg(vector)]
 pub(crate) struct TokenGroup<'a, const N: usize> {
     pub(crate) values: &'a [i16; N],
     pub(crate) positions: &'a [u8; N],
@@ -144,6 +145,7 @@ pub(crate) struct TokenGroup<'a, const N: usize> {
 
 impl<'a> TokenRun<'a> {
     /// The tokens in groups of `N`, without those left over.
+    #[cfg(vector)]
     #[inline(always)]
     pub(crate) fn groups<const N: usize>(self) -> impl Iterator<Item = TokenGroup<'a, N>> {
         let positions = self.positions[1..].as_chunks().0.iter().zip(self.positions.as_chunks().0);
@@ -157,6 +159,7 @@ impl<'a> TokenRun<'a> {
     }
 
     /// The first `count` tokens, which are removed from `self`.
+    #[cfg(vector)]
     #[inline(always)]
     pub(crate) fn take(&mut self, count: usize) -> Self {
         let taken = Self { values: &self.values[..count], positions: &self.positions[..=count] };

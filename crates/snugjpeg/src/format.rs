@@ -131,11 +131,7 @@ impl PixelFormat {
     }
 
     pub(crate) const fn plane_count(self) -> usize {
-        match self {
-            Self::I420 | Self::I422 | Self::I444 => 3,
-            Self::Nv12 | Self::Nv21 => 2,
-            _ => 1,
-        }
+        self.packing().plane_count()
     }
 
     pub(crate) const fn row_bytes(self, plane: usize, width: usize) -> usize {

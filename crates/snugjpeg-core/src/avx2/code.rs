@@ -106,7 +106,7 @@ pub(crate) fn put_tokens<'a, const BATCH: usize>(
             }
         }
         for (words, lengths) in words[..count].iter().zip(&*lengths) {
-            writer.put_four(words, lengths);
+            writer.put_all(words, lengths);
         }
     }
     scalar::put_tokens(tokens, book, &mut writer);

@@ -5,9 +5,27 @@ use bytemuck::cast;
 use crate::sample::rgb::{
     self, CHROMA_OFFSET, Channels, Converted, LUMA_OFFSET, LUMA_WEIGHTS, Weights, chroma_weights,
 };
-use crate::{RgbPacking, Source, Strip};
+use crate::{Packing, RgbPacking, Source, Strip};
 
-rgb::define_sample!(#[target_feature(enable = "avx2,bmi2")]);
+#[target_feature(enable = "avx2,bmi2")]
+pub(crate) fn sample(source: &Source<'_>, strip: &mut Strip<'_>) {
+    match source.packing {
+        Packing::Rgb(packing) => rgb::for_sampling!(convert_rgb(source, packing, strip)),
+        _ => without_conversion(source, strip),
+    }
+}
+
+#[target_feature(enable = "avx2,bmi2")]
+#[inline(never)]
+pub(crate) fn without_conversion(source: &Source<'_>, strip: &mut Strip<'_>) {
+    crate::sample::without_conversion(source, strip, |rows| {
+        let [left, right] = each!(row in [0, 1] => {
+            _mm256_shuffle_epi8(cast(rows[row]), vector!(u8, |byte| byte % 8 * 2 + byte / 8 % 2))
+        });
+        let in_order = |quarters| cast(_mm256_permute4x64_epi64::<0xD8>(quarters));
+        [in_order(_mm256_unpacklo_epi64(left, right)), in_order(_mm256_unpackhi_epi64(left, right))]
+    });
+}
 
 #[target_feature(enable = "avx2,bmi2")]
 fn convert_rgb<const ACROSS: usize, const DOWN: usize>(

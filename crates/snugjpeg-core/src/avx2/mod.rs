@@ -17,7 +17,7 @@ mod transform;
 mod zigzag;
 
 pub(crate) use code::{SignedTable, code, count, put_tokens};
-pub(crate) use color::sample;
+pub(crate) use color::{sample, without_conversion};
 pub(crate) use stuff::stuff;
 pub(crate) use tokenize::tokenize;
 pub(crate) use transform::transform;

@@ -5,9 +5,15 @@ use bytemuck::cast;
 use crate::sample::rgb::{
     self, CHROMA_OFFSET, Channels, Converted, LUMA_OFFSET, LUMA_WEIGHTS, Weights, chroma_weights,
 };
-use crate::{RgbPacking, Source, Strip};
+use crate::{Packing, RgbPacking, Source, Strip, avx2};
 
-rgb::define_sample!(#[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]);
+#[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]
+pub(crate) fn sample(source: &Source<'_>, strip: &mut Strip<'_>) {
+    match source.packing {
+        Packing::Rgb(packing) => rgb::for_sampling!(convert_rgb(source, packing, strip)),
+        _ => avx2::without_conversion(source, strip),
+    }
+}
 
 #[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]
 fn convert_rgb<const ACROSS: usize, const DOWN: usize>(

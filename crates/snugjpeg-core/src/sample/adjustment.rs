@@ -1,4 +1,4 @@
-use crate::strip::Row;
+use crate::strip::{Row, TILE_WIDTH};
 
 /// The weights of red and blue in luma.
 const BT601: (f64, f64) = (0.299, 0.114);
@@ -52,29 +52,54 @@ impl Adjustment {
         }
     }
 
-    /// Adjusts a row of luma, given the Cb and Cr that cover it before they are adjusted.
+    /// Adjusts luma that has no chroma beside it, or needs none.
     #[inline(always)]
-    pub(super) fn apply_to_luma<const N: usize>(&self, luma: &mut Row, [cb, cr]: &[[u8; N]; 2]) {
-        let mut from_chroma = [0; N];
-        for (index, sum) in from_chroma.iter_mut().enumerate() {
-            *sum = term(cb[index], 128, self.luma[1]) + term(cr[index], 128, self.luma[2]);
+    pub(super) fn stretch_luma(&self, luma: &mut [u8]) {
+        let (black, weight) = (self.black, self.luma[0]);
+        for sample in luma {
+            *sample = to_sample(term(*sample, black, weight));
         }
-        let mut adjusted = *luma;
-        for (index, sample) in adjusted.iter_mut().enumerate() {
-            let from_luma = term(*sample, self.black, self.luma[0]);
-            *sample = to_sample(from_luma + from_chroma[index * N / size_of::<Row>()]);
-        }
-        *luma = adjusted;
     }
 
+    /// Adjusts the rows of a tile's luma, and the lines of chroma that cover one or two each.
     #[inline(always)]
-    pub(super) fn apply_to_chroma<const N: usize>(&self, chroma: &mut [[u8; N]; 2]) {
-        let [cb, cr] = *chroma;
-        for (samples, [of_cb, of_cr]) in chroma.iter_mut().zip(self.chroma) {
-            for (index, sample) in samples.iter_mut().enumerate() {
-                let sum = term(cb[index], 128, of_cb) + term(cr[index], 128, of_cr);
-                *sample = to_sample(sum + 128 * 32);
+    pub(super) fn apply<const N: usize>(
+        &self,
+        luma: &mut [Row],
+        cb: &mut [[u8; N]],
+        cr: &mut [[u8; N]],
+        spare: &mut [i16],
+    ) {
+        let Self { black, luma: [of_luma, of_cb, of_cr], chroma: [for_cb, for_cr] } = *self;
+        let lines = cb.len();
+        let (cb, cr) = (cb.as_flattened_mut(), cr.as_flattened_mut());
+        if [of_cb, of_cr] == [0, 0] {
+            self.stretch_luma(luma.as_flattened_mut());
+        } else {
+            // A sum for each sample of luma, so that they can be added in one long loop.
+            let from_chroma = &mut spare[..luma.len() * TILE_WIDTH];
+            let sums =
+                cb.iter().zip(&*cr).map(|(&cb, &cr)| term(cb, 128, of_cb) + term(cr, 128, of_cr));
+            if N == TILE_WIDTH {
+                from_chroma.iter_mut().zip(sums).for_each(|(target, sum)| *target = sum);
+            } else {
+                for (pair, sum) in bytemuck::cast_slice_mut(from_chroma).iter_mut().zip(sums) {
+                    *pair = (u32::from(sum as u16) * 0x1_0001).to_ne_bytes();
+                }
             }
+            if lines < luma.len() {
+                let rows = from_chroma.as_chunks_mut::<TILE_WIDTH>().0;
+                (1..rows.len()).rev().for_each(|row| rows[row] = rows[row / 2]);
+            }
+            for (sample, from_chroma) in luma.as_flattened_mut().iter_mut().zip(from_chroma) {
+                *sample = to_sample(term(*sample, black, of_luma) + *from_chroma);
+            }
+        }
+        for (cb, cr) in cb.iter_mut().zip(cr) {
+            let mix = |[of_cb, of_cr]: [i16; 2]| {
+                to_sample(term(*cb, 128, of_cb) + term(*cr, 128, of_cr) + 128 * 32)
+            };
+            (*cb, *cr) = (mix(for_cb), mix(for_cr));
         }
     }
 }

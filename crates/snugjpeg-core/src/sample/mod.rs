@@ -1,162 +1,109 @@
-//! From pixels to the samples of a strip.
+//! From pixels to the samples of a strip, a tile at a time.
 //!
-//! This code is shared. It works on arrays of a fixed length and is inlined into each instruction
-//! set, whose compiler turns it into vector code. Only the conversion of RGB is written for each.
+//! This code is shared: it is inlined into each instruction set, whose compiler turns its loops
+//! into vector code. Each brings only a conversion of RGB and a [`Split`].
 
 mod adjustment;
 pub(crate) mod rgb;
+mod window;
 mod ycbcr;
 
 pub use adjustment::Adjustment;
+pub(crate) use window::PlaneShape;
+use window::{Tile, Window};
 
+use crate::lookahead::Lookahead;
 use crate::strip::{Row, TILE_WIDTH};
 use crate::{Packing, Source, Strip};
 
+/// Separates the even bytes of two rows from the odd ones.
+pub(crate) trait Split: Fn([Row; 2]) -> [Row; 2] {}
+impl<F: Fn([Row; 2]) -> [Row; 2]> Split for F {}
+
 /// Samples any source that is not RGB.
 #[inline(always)]
-pub(crate) fn without_conversion(source: &Source<'_>, strip: &mut Strip<'_>) {
+pub(crate) fn without_conversion(source: &Source<'_>, strip: &mut Strip<'_>, split: impl Split) {
     match source.packing {
         Packing::Gray => gray(source, strip),
-        Packing::Cmyk => cmyk(source, strip),
-        Packing::Planar { half_width: false, .. } => ycbcr::sample::<TILE_WIDTH>(source, strip),
-        _ => ycbcr::sample::<{ TILE_WIDTH / 2 }>(source, strip),
+        Packing::Cmyk => cmyk(source, strip, split),
+        Packing::Planar { half_width: false, .. } => {
+            ycbcr::sample::<TILE_WIDTH>(source, strip, split)
+        }
+        _ => ycbcr::sample::<{ TILE_WIDTH / 2 }>(source, strip, split),
     }
 }
 
-/// The part of the image that a strip covers.
-#[derive(Clone, Copy)]
-struct Area {
-    left: usize,
-    top: usize,
-    /// In pixels, without those beyond the right edge.
-    width: usize,
-    last_row: usize,
-}
-
-impl Area {
-    #[inline(always)]
-    fn new(source: &Source<'_>, strip: &Strip<'_>) -> Self {
-        let width = (source.width - strip.left).min(strip.tiles * TILE_WIDTH);
-        Self { left: strip.left, top: strip.top, width, last_row: source.height - 1 }
-    }
-
-    /// The row of the image for a row of the strip.
-    #[inline(always)]
-    fn image_row(self, row: usize) -> usize {
-        (self.top + row).min(self.last_row)
-    }
-}
-
-/// The rows of all tiles of a strip.
-struct TileRows<'a> {
-    rows: &'a mut [Row],
-    rows_per_tile: usize,
-}
-
-impl TileRows<'_> {
-    #[inline(always)]
-    fn at(&mut self, tile: usize, row: usize) -> &mut Row {
-        &mut self.rows[tile * self.rows_per_tile + row]
-    }
-}
-
-/// Splits a strip into the rows of its tiles and, as scratch, its blocks, which come later.
+/// Calls `fill` with each tile, its rows of samples, and scratch: the blocks, which come later.
 #[inline(always)]
-fn split<'a>(strip: &'a mut Strip<'_>) -> (TileRows<'a>, &'a mut [u8]) {
-    let rows_per_tile = 8 * strip.layout.units_per_tile();
-    let rows = TileRows { rows: strip.units.as_flattened_mut(), rows_per_tile };
-    (rows, bytemuck::cast_slice_mut(strip.blocks))
-}
-
-/// Calls `read` with the number and the `BYTES` bytes of each tile of a row. A short last tile is
-/// filled up with zeros, so that nothing past the row is read.
-#[inline(always)]
-fn for_each_tile<const BYTES: usize>(row: &[u8], mut read: impl FnMut(usize, &[u8; BYTES])) {
-    let (whole, rest) = row.as_chunks();
-    for (tile, bytes) in whole.iter().enumerate() {
-        read(tile, bytes);
-    }
-    if !rest.is_empty() {
-        let mut padded = [0; BYTES];
-        padded[..rest.len()].copy_from_slice(rest);
-        read(whole.len(), &padded);
+fn for_each_tile(
+    source: &Source<'_>,
+    strip: &mut Strip<'_>,
+    mut fill: impl FnMut(Tile, &mut [Row], &mut [u8]),
+) {
+    let units_per_tile = strip.layout.units_per_tile();
+    // The transform takes two steps for each unit.
+    strip.lookahead = Lookahead::new(source, 0, strip, 2 * units_per_tile + 1);
+    let mut tile =
+        Tile { left: strip.left, top: strip.top, height: 8 * strip.layout.luma_sampling().1 };
+    for first in 0..strip.tiles {
+        strip.lookahead.step();
+        let rows = strip.units[first * units_per_tile..][..units_per_tile].as_flattened_mut();
+        fill(tile, rows, bytemuck::cast_slice_mut(strip.blocks));
+        tile.left += TILE_WIDTH;
     }
 }
 
-/// Repeats the last of a row's `width` samples to the end of its last tile, which is `samples`.
+/// Copies the rows of a plane that has a byte for each pixel.
 #[inline(always)]
-fn repeat_edge<const N: usize>(samples: &mut [u8; N], width: usize) {
-    let used = width % N;
-    if used > 0 {
-        let edge = samples[used - 1];
-        for (index, sample) in samples.iter_mut().enumerate() {
-            *sample = if (index as u8) < used as u8 { *sample } else { edge };
+fn copy_luma(source: &Source<'_>, tile: Tile, rows: &mut [Row], spare: &mut [u8]) {
+    let window = Window::under(source, 0, PlaneShape::of(Packing::Gray, 0), tile, spare);
+    for (unit, rows) in rows[..tile.height].as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        for (row, samples) in rows.iter_mut().enumerate() {
+            *samples = *window.array(8 * unit + row);
         }
     }
-}
-
-/// Fills a row of all tiles from a plane with a byte for each pixel.
-#[inline(always)]
-fn copy_luma(source: &Source<'_>, area: Area, row: usize, rows: &mut TileRows<'_>) {
-    let bytes = source.planes[0].span(area.image_row(row), area.left, area.width);
-    for_each_tile(bytes, |tile, bytes| *rows.at(tile, row) = *bytes);
-    repeat_edge(rows.at((area.width - 1) / TILE_WIDTH, row), area.width);
 }
 
 #[inline(always)]
 fn gray(source: &Source<'_>, strip: &mut Strip<'_>) {
-    let area = Area::new(source, strip);
-    let (mut rows, _) = split(strip);
-    for row in 0..8 {
-        copy_luma(source, area, row, &mut rows);
-    }
+    for_each_tile(
+        source,
+        strip,
+        #[inline(always)]
+        |tile, rows, spare| copy_luma(source, Tile { height: 8, ..tile }, rows, spare),
+    );
     if let Some(adjustment) = source.adjustment {
-        for row in rows.rows {
-            adjustment.apply_to_luma(row, &[[128; TILE_WIDTH]; 2]);
-        }
+        adjustment.stretch_luma(strip.units.as_flattened_mut().as_flattened_mut());
     }
 }
 
 /// Adobe's files hold 255 for no ink, and so decoders expect it.
 #[inline(always)]
-fn cmyk(source: &Source<'_>, strip: &mut Strip<'_>) {
-    let area = Area::new(source, strip);
-    let (mut rows, _) = split(strip);
-    for row in 0..8 {
-        let bytes = source.planes[0].span(area.image_row(row), 4 * area.left, 4 * area.width);
-        for ink in 0..4 {
-            for_each_tile::<{ 4 * TILE_WIDTH }>(
-                bytes,
-                #[inline(always)]
-                |tile, bytes| {
-                    let mut samples = [0; TILE_WIDTH];
-                    for (sample, &pixel) in samples.iter_mut().zip(bytes.as_chunks().0) {
-                        *sample = !(u32::from_le_bytes(pixel) >> (8 * ink)) as u8;
-                    }
-                    *rows.at(tile, 8 * ink + row) = samples;
-                },
-            );
-            repeat_edge(rows.at((area.width - 1) / TILE_WIDTH, 8 * ink + row), area.width);
-        }
-    }
+fn cmyk(source: &Source<'_>, strip: &mut Strip<'_>, split: impl Split) {
+    for_each_tile(
+        source,
+        strip,
+        #[inline(always)]
+        |tile, rows, spare| {
+            let window = Window::under(source, 0, PlaneShape::of(Packing::Cmyk, 0), tile, spare);
+            for row in 0..8 {
+                let [left, right]: [[Row; 2]; 2] =
+                    bytemuck::cast(*window.array::<{ 4 * TILE_WIDTH }>(row));
+                let (left, right) = (split(left), split(right));
+                [rows[row], rows[row + 16]] = split([left[0], right[0]]);
+                [rows[row + 8], rows[row + 24]] = split([left[1], right[1]]);
+            }
+            for sample in rows.as_flattened_mut() {
+                *sample = !*sample;
+            }
+        },
+    );
 }
 
-/// Stores row `row` of a tile's chroma: the first `TILE_WIDTH / across` samples of Cb and of Cr.
+/// Stores a row of Cb (0) or Cr (1) in a tile's chroma. Short rows of the two share a unit.
 #[inline(always)]
-fn store_chroma(
-    rows: &mut TileRows<'_>,
-    tile: usize,
-    row: usize,
-    across: usize,
-    chroma: &[Row; 2],
-) {
-    if across == 1 {
-        *rows.at(tile, row) = chroma[0];
-        *rows.at(tile, row + 8) = chroma[1];
-    } else {
-        let count = TILE_WIDTH / across;
-        let shared = rows.at(tile, row);
-        shared[..count].copy_from_slice(&chroma[0][..count]);
-        shared[count..2 * count].copy_from_slice(&chroma[1][..count]);
-    }
+fn store_chroma(rows: &mut [Row], row: usize, component: usize, samples: &[u8]) {
+    let (unit, start) =
+        (component * samples.len() / TILE_WIDTH, component * samples.len() % TILE_WIDTH);
+    rows[8 * unit + row][start..][..samples.len()].copy_from_slice(samples);
 }

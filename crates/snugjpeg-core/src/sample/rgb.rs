@@ -3,9 +3,9 @@
 //! Y, Cb and Cr are weighted sums of `G - R` and `G - B`, so gray stays exactly gray. Chroma is
 //! made from the sums of those over its pixels, and so is rounded only once.
 
-use super::{Area, TileRows, store_chroma};
+use super::{PlaneShape, Tile, Window, for_each_tile, store_chroma};
 use crate::strip::{Row, TILE_WIDTH};
-use crate::{Plane, RgbPacking, Source, Strip};
+use crate::{Packing, Plane, RgbPacking, Source, Strip};
 
 /// Of `G - R` and of `G - B`, times 2^16.
 pub(crate) type Weights = [i16; 2];
@@ -51,10 +51,7 @@ impl Channels {
 
     /// The offsets of G, R, G and B as the bytes of a word. A vector kernel gathers a pixel in this
     /// order: neighbours then give the two differences, and the upper G is in place to become Y.
-    #[cfg(any(
-        all(target_arch = "x86_64", target_feature = "sse2"),
-        all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
-    ))]
+    #[cfg(x86_vector)]
     #[inline(always)]
     pub(crate) fn gather_order(self) -> i32 {
         let [red, green, blue] = self.offsets;
@@ -69,31 +66,19 @@ pub(crate) struct Converted<const DOWN: usize> {
     pub(crate) chroma: [Row; 2],
 }
 
-/// Defines an instruction set's `sample`, given its `convert_rgb::<ACROSS, DOWN>`.
-macro_rules! define_sample {
-    ($(#[$attribute:meta])*) => {
-        $(#[$attribute])*
-        pub(crate) fn sample(source: &$crate::Source<'_>, strip: &mut $crate::Strip<'_>) {
-            $(#[$attribute])*
-            #[inline(never)]
-            fn without_conversion(source: &$crate::Source<'_>, strip: &mut $crate::Strip<'_>) {
-                $crate::sample::without_conversion(source, strip);
-            }
-            strip.lookahead = $crate::lookahead::Lookahead::after(source, strip);
-            let $crate::Packing::Rgb(packing) = source.packing else {
-                return without_conversion(source, strip);
-            };
-            match strip.layout.luma_sampling() {
-                (1, 1) => convert_rgb::<1, 1>(source, packing, strip),
-                (1, _) => convert_rgb::<1, 2>(source, packing, strip),
-                (2, 1) => convert_rgb::<2, 1>(source, packing, strip),
-                (2, _) => convert_rgb::<2, 2>(source, packing, strip),
-                _ => convert_rgb::<4, 1>(source, packing, strip),
-            }
+/// Calls an instruction set's `convert::<ACROSS, DOWN>` for the sampling of a strip.
+macro_rules! for_sampling {
+    ($convert:ident($source:expr, $packing:expr, $strip:expr)) => {
+        match $strip.layout.luma_sampling() {
+            (1, 1) => $convert::<1, 1>($source, $packing, $strip),
+            (1, _) => $convert::<1, 2>($source, $packing, $strip),
+            (2, 1) => $convert::<2, 1>($source, $packing, $strip),
+            (2, _) => $convert::<2, 2>($source, $packing, $strip),
+            _ => $convert::<4, 1>($source, $packing, $strip),
         }
     };
 }
-pub(crate) use define_sample;
+pub(crate) use for_sampling;
 
 /// Fills a strip. `convert` gets `DOWN` rows of a tile's pixels, laid out as [`Channels`] says.
 #[inline(always)]
@@ -103,93 +88,87 @@ pub(crate) fn convert_strip<const ACROSS: usize, const DOWN: usize>(
     strip: &mut Strip<'_>,
     convert: impl Fn([&[u8]; DOWN]) -> Converted<DOWN>,
 ) {
-    let (area, units_per_tile) = (Area::new(source, strip), strip.layout.units_per_tile());
-    let tile_bytes = Channels::of(packing).pixel_bytes * TILE_WIDTH;
-    let staged = &mut bytemuck::cast_slice_mut(strip.blocks).as_chunks_mut().0[..8 * DOWN];
-    let whole_rows = area.image_row(8 * DOWN - 1) == area.top + 8 * DOWN - 1;
-    let direct_tiles = match packing {
-        RgbPacking::Bytes { .. } if whole_rows => area.width / TILE_WIDTH,
-        _ => 0,
-    };
-    let Plane { bytes, stride } = source.planes[0];
-    let first_byte = area.top * stride + area.left / TILE_WIDTH * tile_bytes;
-
-    for (tile, units) in strip.units.chunks_mut(units_per_tile).enumerate() {
-        let pixels = if tile < direct_tiles {
-            Plane { bytes: &bytes[first_byte + tile * tile_bytes..], stride }
-        } else {
-            stage_tile(source, packing, area, tile, staged);
-            Plane { bytes: staged.as_flattened(), stride: 4 * TILE_WIDTH }
-        };
-        let rows = units[..DOWN + 2usize.div_ceil(ACROSS)].as_flattened_mut();
-        let mut rows = TileRows { rows, rows_per_tile: 0 };
-        for chroma_row in 0..8 {
-            let mut lines = [&[][..]; DOWN];
-            for (step, line) in lines.iter_mut().enumerate() {
-                *line = pixels.span(chroma_row * DOWN + step, 0, tile_bytes);
+    let shape = PlaneShape::of(Packing::Rgb(packing), 0);
+    let row_bytes = Channels::of(packing).pixel_bytes * TILE_WIDTH;
+    for_each_tile(
+        source,
+        strip,
+        #[inline(always)]
+        |tile, rows, spare| {
+            let tile = Tile { height: 8 * DOWN, ..tile };
+            let pixels = match packing {
+                RgbPacking::Bytes { .. } => Window::under(source, 0, shape, tile, spare).plane(),
+                RgbPacking::Word { big_endian } => {
+                    widen_words(source, shape, tile, big_endian, spare)
+                }
+            };
+            let window = Window::new(pixels, row_bytes, 8 * DOWN);
+            let (luma, chroma) =
+                rows[..8 * (DOWN + 2usize.div_ceil(ACROSS))].split_at_mut(8 * DOWN);
+            for (row, luma) in luma.as_chunks_mut::<DOWN>().0.iter_mut().enumerate() {
+                let mut pixels = [&[][..]; DOWN];
+                for (step, pixels) in pixels.iter_mut().enumerate() {
+                    *pixels = window.row(row * DOWN + step);
+                }
+                let converted = convert(pixels);
+                *luma = converted.luma;
+                store_chroma(chroma, row, 0, &converted.chroma[0][..TILE_WIDTH / ACROSS]);
+                store_chroma(chroma, row, 1, &converted.chroma[1][..TILE_WIDTH / ACROSS]);
             }
-            let Converted { luma, chroma } = convert(lines);
-            for (step, luma) in luma.into_iter().enumerate() {
-                *rows.at(0, chroma_row * DOWN + step) = luma;
-            }
-            store_chroma(&mut rows, 0, 8 * DOWN + chroma_row, ACROSS, &chroma);
-        }
-    }
+        },
+    );
 }
 
-/// Makes a whole tile for a kernel from 16-bit pixels, or from those at an edge of the image.
+/// Turns the 16-bit pixels of a tile into red, green, blue and an idle byte.
 #[inline(always)]
-fn stage_tile(
+fn widen_words<'a>(
     source: &Source<'_>,
-    packing: RgbPacking,
-    area: Area,
-    tile: usize,
-    staged: &mut [[u8; 4 * TILE_WIDTH]],
-) {
-    let pixel_bytes = packing.pixel_bytes();
-    let (left, width) =
-        (area.left + tile * TILE_WIDTH, TILE_WIDTH.min(area.width - tile * TILE_WIDTH));
-    for (row, staged) in staged.iter_mut().enumerate() {
-        let pixels =
-            source.planes[0].span(area.image_row(row), left * pixel_bytes, width * pixel_bytes);
-        stage(pixels, packing, staged);
-    }
-}
-
-#[inline(always)]
-fn stage(pixels: &[u8], packing: RgbPacking, staged: &mut [u8; 4 * TILE_WIDTH]) {
-    match packing {
-        RgbPacking::Bytes { pixel_bytes: 3, .. } => pad::<3>(pixels, staged),
-        RgbPacking::Bytes { .. } => pad::<4>(pixels, staged),
-        RgbPacking::Word { big_endian } => {
-            let mut words = [0; 2 * TILE_WIDTH];
-            pad::<2>(pixels, &mut words);
-            for (pixel, &word) in staged.as_chunks_mut().0.iter_mut().zip(words.as_chunks().0) {
-                let word = u16::from_le_bytes(word).rotate_left(8 * u32::from(big_endian));
-                let widen = |value: u16, max: u16| u32::from(((value & max) * 255 + max / 2) / max);
-                let rgb = widen(word >> 11, 31) | widen(word >> 5, 63) << 8 | widen(word, 31) << 16;
-                *pixel = rgb.to_le_bytes();
-            }
+    shape: PlaneShape,
+    tile: Tile,
+    big_endian: bool,
+    spare: &'a mut [u8],
+) -> Plane<'a> {
+    let (pixels, stride) = (tile.height * TILE_WIDTH, 4 * TILE_WIDTH);
+    let widened = &mut spare[..4 * pixels];
+    // Side by side, the words of eight rows are widened in one long loop.
+    let mut words = [[0; 2 * TILE_WIDTH]; 8];
+    for (half, widened) in widened.chunks_exact_mut(8 * stride).enumerate() {
+        let top = tile.top + 8 * half;
+        let window = Window::under(source, 0, shape, Tile { top, height: 8, ..tile }, widened);
+        for (row, words) in words.iter_mut().enumerate() {
+            *words = *window.array(row);
+        }
+        let swap = 8 * u32::from(big_endian);
+        for (pixel, &word) in bytemuck::cast_slice_mut::<_, [u16; 2]>(widened)
+            .iter_mut()
+            .zip(words.as_flattened().as_chunks().0)
+        {
+            let word = u16::from_le_bytes(word).rotate_left(swap);
+            let (red, green, blue) =
+                (widen(word >> 11, 31), widen(word >> 5 & 63, 63), widen(word & 31, 31));
+            *pixel = [(red | green << 8).to_le(), blue.to_le()];
         }
     }
+    Plane { bytes: widened, stride }
 }
 
-/// Copies the pixels of a tile row, and repeats the last one if they end early.
+/// `value * 255 / max` rounded to the nearest, for the two values of `max` that there are.
 #[inline(always)]
-fn pad<const BYTES: usize>(pixels: &[u8], padded: &mut [u8]) {
-    let padded = &mut padded[..TILE_WIDTH * BYTES];
-    if pixels.len() == padded.len() {
-        return padded.copy_from_slice(pixels);
-    }
-    let edge: [u8; BYTES] = *pixels.last_chunk().expect("each tile begins inside the image");
-    padded.as_chunks_mut().0.fill(edge);
-    padded[..pixels.len()].copy_from_slice(pixels);
+const fn widen(value: u16, max: u16) -> u16 {
+    if max == 31 { (value * 527 + 23) >> 6 } else { (value * 259 + 33) >> 6 }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::MAX_COLOR_ERROR_MILLI;
+
+    #[test]
+    fn five_and_six_bits_widen_to_the_nearest() {
+        for max in [31, 63] {
+            assert!((0..=max).all(|value| widen(value, max) == (value * 255 + max / 2) / max));
+        }
+    }
 
     /// The error before rounding is linear in each pixel, and so is greatest when all pixels are
     /// at one corner of the RGB cube.

@@ -1,153 +1,178 @@
 //! Sources that are YCbCr already. `N` is the number of chroma samples that the source has across
 //! a tile.
 
-use super::{Area, TileRows, copy_luma, for_each_tile, repeat_edge, split, store_chroma};
-use crate::strip::{Row, TILE_WIDTH};
-use crate::{Packing, Source, Strip};
+use bytemuck::cast;
 
-/// A tile's Cb and Cr in one row of the source.
-type Chroma<const N: usize> = [[u8; N]; 2];
+use super::{PlaneShape, Split, Tile, Window, copy_luma, for_each_tile, store_chroma};
+use crate::lookahead::Lookahead;
+use crate::strip::{Row, TILE_WIDTH};
+use crate::{Packing, Source, Strip, Unit};
+
+/// A tile's Cb or Cr as the source has it, in up to sixteen lines.
+type Lines<const N: usize> = [[u8; N]; 16];
 
 #[inline(always)]
-pub(super) fn sample<const N: usize>(source: &Source<'_>, strip: &mut Strip<'_>) {
-    let area = Area::new(source, strip);
-    let (tiles, (across, down)) = (strip.tiles, strip.layout.luma_sampling());
-    let (mut rows, scratch) = split(strip);
-    let lines: &mut [Chroma<N>] = scratch.as_chunks_mut().0.as_chunks_mut().0;
-    let half_height = matches!(
-        source.packing,
-        Packing::SemiPlanar { .. } | Packing::Planar { half_height: true, .. }
-    );
-    // The rows of the source's chroma that make one row of the file's.
-    let line_count = if half_height { 1 } else { down };
+pub(super) fn sample<const N: usize>(
+    source: &Source<'_>,
+    strip: &mut Strip<'_>,
+    split: impl Split,
+) {
+    let (across, down) = strip.layout.luma_sampling();
+    let chroma_shape = PlaneShape::of(source.packing, 1);
+    let line_count = chroma_shape.rows(8 * down);
+    let mut lookaheads = [Lookahead::default(); 2];
+    for (plane, lookahead) in lookaheads[..source.packing.plane_count() - 1].iter_mut().enumerate()
+    {
+        *lookahead = Lookahead::new(source, plane + 1, strip, 1);
+    }
 
-    for chroma_row in 0..8 {
-        for step in 0..down {
-            let row = chroma_row * down + step;
-            let line = &mut lines[step.min(line_count - 1) * tiles..][..tiles];
-            read_luma(source, area, row, &mut rows);
-            if step < line_count {
-                read_chroma(source, area, area.image_row(row) >> u8::from(half_height), line);
-            }
+    for_each_tile(
+        source,
+        strip,
+        #[inline(always)]
+        |tile, rows, spare| {
+            lookaheads.iter_mut().for_each(Lookahead::step);
+            let (lines, spare) = spare.split_at_mut(2 * size_of::<Lines<N>>());
+            let [cb, cr]: &mut [Lines<N>; 2] = bytemuck::from_bytes_mut(lines);
+            let (luma, chroma) = rows.split_at_mut(tile.height);
+            let (cb, cr) = (&mut cb[..line_count], &mut cr[..line_count]);
+            read(source, tile, luma, [cb, cr], spare, &split);
             if let Some(adjustment) = source.adjustment {
-                for (tile, chroma) in line.iter().enumerate() {
-                    adjustment.apply_to_luma(rows.at(tile, row), chroma);
+                adjustment.apply(luma, cb, cr, bytemuck::cast_slice_mut(spare));
+            }
+            if N * across == TILE_WIDTH && line_count == 8 {
+                for row in 0..8 {
+                    store_chroma(chroma, row, 0, &cb[row]);
+                    store_chroma(chroma, row, 1, &cr[row]);
+                }
+            } else if N * across == TILE_WIDTH && line_count == 16 {
+                for (component, lines) in [cb, cr].into_iter().enumerate() {
+                    for (row, [upper, lower]) in lines.as_chunks().0.iter().enumerate() {
+                        store_chroma(chroma, row, component, &mean_of_two(upper, lower));
+                    }
+                }
+            } else if across == 1 {
+                resample::<N, TILE_WIDTH>([cb, cr], chroma, spare);
+            } else if across == 2 {
+                resample::<N, { TILE_WIDTH / 2 }>([cb, cr], chroma, spare);
+            } else {
+                resample::<N, { TILE_WIDTH / 4 }>([cb, cr], chroma, spare);
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn read<const N: usize>(
+    source: &Source<'_>,
+    tile: Tile,
+    luma: &mut [Row],
+    [cb, cr]: [&mut [[u8; N]]; 2],
+    spare: &mut [u8],
+    split: &impl Split,
+) {
+    /// Each row of this holds two lines.
+    fn line_pairs<const N: usize>(lines: &mut [[u8; N]]) -> &mut [Row] {
+        lines.as_flattened_mut().as_chunks_mut().0
+    }
+    match source.packing {
+        packing @ Packing::Interleaved { chroma_first } if N < TILE_WIDTH => {
+            let window = Window::under(source, 0, PlaneShape::of(packing, 0), tile, spare);
+            let targets = luma.as_chunks_mut().0.iter_mut().zip(line_pairs(cb)).zip(line_pairs(cr));
+            for (pair, ((luma, cb), cr)) in targets.enumerate() {
+                let upper = split(cast(*window.array::<{ 2 * TILE_WIDTH }>(2 * pair)));
+                let lower = split(cast(*window.array::<{ 2 * TILE_WIDTH }>(2 * pair + 1)));
+                let (even, odd) = ([upper[0], lower[0]], [upper[1], lower[1]]);
+                if chroma_first {
+                    (*luma, [*cb, *cr]) = (odd, split(even));
+                } else {
+                    (*luma, [*cb, *cr]) = (even, split(odd));
                 }
             }
         }
-        let lines = &mut lines[..line_count * tiles];
-        if let Some(adjustment) = source.adjustment {
-            for chroma in &mut *lines {
-                adjustment.apply_to_chroma(chroma);
+        packing @ Packing::SemiPlanar { cr_first } if N < TILE_WIDTH => {
+            copy_luma(source, tile, luma, spare);
+            let window = Window::under(source, 1, PlaneShape::of(packing, 1), tile, spare);
+            let (first, second) = if cr_first { (cr, cb) } else { (cb, cr) };
+            for (pair, (first, second)) in
+                line_pairs(first).iter_mut().zip(line_pairs(second)).enumerate()
+            {
+                [*first, *second] = split([*window.array(2 * pair), *window.array(2 * pair + 1)]);
             }
         }
-        let row = 8 * down + chroma_row;
-        match across {
-            1 => resample::<N, 1>(lines, tiles, row, &mut rows),
-            2 => resample::<N, 2>(lines, tiles, row, &mut rows),
-            _ => resample::<N, 4>(lines, tiles, row, &mut rows),
-        }
-    }
-}
-
-/// Every `STEP`th byte from the one at `offset`. As shifts of words, the compiler vectorizes it.
-#[inline(always)]
-fn pick<const STEP: usize, const COUNT: usize>(bytes: &[u8], offset: u8) -> [u8; COUNT] {
-    let mut picked = [0; COUNT];
-    for (sample, group) in picked.iter_mut().zip(bytes.as_chunks::<STEP>().0) {
-        *sample = match group[..] {
-            [a, b] => (u16::from_le_bytes([a, b]) >> (8 * offset)) as u8,
-            [a, b, c, d] => (u32::from_le_bytes([a, b, c, d]) >> (8 * offset)) as u8,
-            _ => group[usize::from(offset)],
-        };
-    }
-    picked
-}
-
-/// The bytes of an interleaved row, which has whole pairs of pixels.
-#[inline(always)]
-fn interleaved_span<'a>(source: &Source<'a>, area: Area, y: usize) -> &'a [u8] {
-    source.planes[0].span(y, 2 * area.left, 4 * area.width.div_ceil(2))
-}
-
-#[inline(always)]
-fn read_luma(source: &Source<'_>, area: Area, row: usize, rows: &mut TileRows<'_>) {
-    let Packing::Interleaved { chroma_first } = source.packing else {
-        return copy_luma(source, area, row, rows);
-    };
-    for_each_tile::<{ 2 * TILE_WIDTH }>(
-        interleaved_span(source, area, area.image_row(row)),
-        #[inline(always)]
-        |tile, bytes| *rows.at(tile, row) = pick::<2, _>(bytes, chroma_first.into()),
-    );
-    repeat_edge(rows.at((area.width - 1) / TILE_WIDTH, row), area.width);
-}
-
-/// Reads row `y` of the source's chroma.
-#[inline(always)]
-fn read_chroma<const N: usize>(source: &Source<'_>, area: Area, y: usize, line: &mut [Chroma<N>]) {
-    let (left, width) = (area.left / (TILE_WIDTH / N), area.width.div_ceil(TILE_WIDTH / N));
-    match source.packing {
-        Packing::SemiPlanar { cr_first } if N < TILE_WIDTH => for_each_tile::<TILE_WIDTH>(
-            source.planes[1].span(y, 2 * left, 2 * width),
-            #[inline(always)]
-            |tile, bytes| {
-                let cb = u8::from(cr_first);
-                line[tile] = [pick::<2, N>(bytes, cb), pick::<2, N>(bytes, 1 - cb)];
-            },
-        ),
-        Packing::Interleaved { chroma_first } if N < TILE_WIDTH => {
-            for_each_tile::<{ 2 * TILE_WIDTH }>(
-                interleaved_span(source, area, y),
-                #[inline(always)]
-                |tile, bytes| {
-                    let cb = u8::from(!chroma_first);
-                    line[tile] = [pick::<4, N>(bytes, cb), pick::<4, N>(bytes, cb + 2)];
-                },
-            )
-        }
-        _ => {
-            for (component, plane) in source.planes[1..].iter().enumerate() {
-                for_each_tile(plane.span(y, left, width), |tile, bytes| {
-                    line[tile][component] = *bytes
-                });
+        packing => {
+            copy_luma(source, tile, luma, spare);
+            for (plane, lines) in [(1, cb), (2, cr)] {
+                let window = Window::under(source, plane, PlaneShape::of(packing, 1), tile, spare);
+                for (four, lines) in lines.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                    for (row, line) in lines.iter_mut().enumerate() {
+                        *line = *window.array(4 * four + row);
+                    }
+                }
             }
         }
     }
-    for samples in &mut line[(width - 1) / N] {
-        repeat_edge(samples, width);
-    }
 }
 
-/// Stores a row of the file's chroma, made from one or two lines of the source's.
+/// Stores eight rows of `M` samples, each the mean of those that cover its pixels in 4, 8 or 16
+/// lines.
 #[inline(always)]
-fn resample<const N: usize, const ACROSS: usize>(
-    lines: &[Chroma<N>],
-    tiles: usize,
-    row: usize,
-    rows: &mut TileRows<'_>,
+fn resample<const N: usize, const M: usize>(
+    components: [&[[u8; N]]; 2],
+    rows: &mut [Row],
+    spare: &mut [u8],
 ) {
-    let (upper, lower) = (&lines[..tiles], &lines[lines.len() - tiles..]);
-    for (tile, (upper, lower)) in upper.iter().zip(lower).enumerate() {
-        let chroma =
-            [mean::<N, ACROSS>(&upper[0], &lower[0]), mean::<N, ACROSS>(&upper[1], &lower[1])];
-        store_chroma(rows, tile, row, ACROSS, &chroma);
+    // Laid out like this, the means are one long loop over words.
+    let [upper, lower, means]: &mut [[Row; 8]; 3] =
+        bytemuck::from_bytes_mut(&mut spare[..3 * size_of::<Unit>()]);
+    let (upper, lower) =
+        (&mut upper.as_flattened_mut()[..8 * N], &mut lower.as_flattened_mut()[..8 * N]);
+    let means = &mut means.as_flattened_mut()[..8 * M];
+    for (component, lines) in components.into_iter().enumerate() {
+        for row in 0..8 {
+            upper[row * N..][..N].copy_from_slice(&lines[row * lines.len() / 8]);
+            lower[row * N..][..N].copy_from_slice(&lines[((row + 1) * lines.len() - 1) / 8]);
+        }
+        for index in 0..8 * N.min(M) {
+            let columns = N.div_ceil(M);
+            let sum = sum_of(&upper[index * columns..][..columns])
+                + sum_of(&lower[index * columns..][..columns]);
+            // Halves go up and down by turns, so that the colour does not drift.
+            let mean = (sum + columns as u16 - index as u16 % 2) / (2 * columns as u16);
+            if M > N {
+                bytemuck::cast_slice_mut(means)[index] = mean * 0x0101;
+            } else {
+                means[index] = mean as u8;
+            }
+        }
+        for (row, means) in means.chunks_exact(M).enumerate() {
+            store_chroma(rows, row, component, means);
+        }
     }
 }
 
-/// For each `ACROSS` pixels, the mean of the samples that cover them in two rows.
+/// What [`resample`] does to two lines, in the form of one instruction: a mean that rounds up
+/// rounds down between two inversions.
 #[inline(always)]
-fn mean<const N: usize, const ACROSS: usize>(upper: &[u8; N], lower: &[u8; N]) -> Row {
-    let columns = (ACROSS * N).div_ceil(TILE_WIDTH);
-    let mut means = [0; TILE_WIDTH];
-    for (index, mean) in means[..TILE_WIDTH / ACROSS].iter_mut().enumerate() {
-        let first = index * ACROSS * N / TILE_WIDTH;
-        let mut sum = 0;
-        for column in first..first + columns {
-            sum += u16::from(upper[column]) + u16::from(lower[column]);
-        }
-        // Halves go up and down by turns, so that the colour does not drift.
-        *mean = ((sum + columns as u16 - index as u16 % 2) / (2 * columns as u16)) as u8;
+fn mean_of_two<const N: usize>(upper: &[u8; N], lower: &[u8; N]) -> [u8; N] {
+    let mut means = [0; N];
+    for (index, mean) in means.iter_mut().enumerate() {
+        let flip = (index as u8 % 2).wrapping_neg();
+        *mean = ((u16::from(upper[index] ^ flip) + u16::from(lower[index] ^ flip) + 1) >> 1) as u8
+            ^ flip;
     }
     means
+}
+
+#[inline(always)]
+fn sum_of(samples: &[u8]) -> u16 {
+    let pair = |a, b| {
+        let word = u16::from_le_bytes([a, b]);
+        (word & 0xFF) + (word >> 8)
+    };
+    match *samples {
+        [a, b] => pair(a, b),
+        [a, b, c, d] => pair(a, b) + pair(c, d),
+        _ => samples[0].into(),
+    }
 }

@@ -1,10 +1,29 @@
 use crate::sample::rgb::{
     self, CHROMA_OFFSET, Channels, Converted, LUMA_OFFSET, LUMA_WEIGHTS, Weights, chroma_weights,
 };
-use crate::strip::TILE_WIDTH;
-use crate::{RgbPacking, Source, Strip};
+use crate::strip::{Row, TILE_WIDTH};
+use crate::{Packing, RgbPacking, Source, Strip};
 
-rgb::define_sample!();
+pub(crate) fn sample(source: &Source<'_>, strip: &mut Strip<'_>) {
+    match source.packing {
+        Packing::Rgb(packing) => rgb::for_sampling!(convert_rgb(source, packing, strip)),
+        _ => without_conversion(source, strip),
+    }
+}
+
+#[inline(never)]
+fn without_conversion(source: &Source<'_>, strip: &mut Strip<'_>) {
+    crate::sample::without_conversion(source, strip, split);
+}
+
+#[inline(never)]
+fn split(rows: [Row; 2]) -> [Row; 2] {
+    let [mut even, mut odd] = [[0; TILE_WIDTH]; 2];
+    for (index, &pair) in rows.as_flattened().as_chunks().0.iter().enumerate() {
+        [even[index], odd[index]] = pair;
+    }
+    [even, odd]
+}
 
 #[inline(never)]
 fn convert_rgb<const ACROSS: usize, const DOWN: usize>(

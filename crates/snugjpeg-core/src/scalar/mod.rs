@@ -5,5 +5,7 @@ mod entropy;
 mod transform;
 
 pub(crate) use color::sample;
-pub(crate) use entropy::{code, count, put_tokens, stuff, tokenize};
+#[cfg(vector)]
+pub(crate) use entropy::put_tokens;
+pub(crate) use entropy::{code, count, stuff, tokenize};
 pub(crate) use transform::{transform, transform_block};

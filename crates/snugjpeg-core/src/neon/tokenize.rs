@@ -1,0 +1,60 @@
+use core::arch::aarch64::*;
+
+use bytemuck::cast;
+
+use crate::compress::write_tokens;
+use crate::tokens::{Mcus, token_positions};
+use crate::{Predictors, Tokens};
+
+#[target_feature(enable = "neon")]
+pub(crate) fn tokenize(
+    mcus: &Mcus<'_>,
+    predictors: &mut Predictors,
+    tokens: &mut Tokens<'_>,
+) -> usize {
+    tokens.append(
+        mcus,
+        predictors,
+        |quantizer, flag| (quantizer, flag),
+        |&(quantizer, flag), block, predictor, window| {
+            let load = |words: &[i16; 64], group: usize| {
+                cast::<[i16; 8], int16x8_t>(words.as_chunks().0[group])
+            };
+            let non_zero = each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
+                vcgeq_s16(vabsq_s16(load(block, group)), load(&quantizer.thresholds, group))
+            });
+            let quantize = |group: usize| {
+                // The multiplication doubles its product, and the shift takes that back.
+                let products = vshrq_n_s16::<1>(vqdmulhq_s16(
+                    load(block, group),
+                    load(&quantizer.reciprocals, group),
+                ));
+                vandq_s16(
+                    vqrdmulhq_s16(products, load(&quantizer.shifts, group)),
+                    cast(non_zero[group]),
+                )
+            };
+            let dc = vgetq_lane_s16::<0>(quantize(0));
+            let kept = token_positions(to_mask(non_zero));
+            write_tokens(
+                kept,
+                flag,
+                dc - core::mem::replace(predictor, dc),
+                window,
+                |group, order| cast(vqtbl1q_u8(cast(quantize(group)), cast(order))),
+            )
+        },
+    )
+}
+
+/// A bit for each of 64 lanes that are all ones or all zeros.
+#[target_feature(enable = "neon")]
+#[inline]
+fn to_mask(lanes: [uint16x8_t; 8]) -> u64 {
+    let [a, b, c, d] = each!(first in [0, 2, 4, 6] => {
+        let bytes = vuzp1q_u8(cast(lanes[first]), cast(lanes[first + 1]));
+        vandq_u8(bytes, cast(lanes!([u8; 16], |lane| 1 << (lane % 8))))
+    });
+    let nibbles = vpaddq_u8(vpaddq_u8(a, b), vpaddq_u8(c, d));
+    vgetq_lane_u64::<0>(cast(vpaddq_u8(nibbles, nibbles)))
+}
