@@ -69,10 +69,16 @@ impl Frame {
 
     /// A gray frame of one row of blocks.
     pub fn from_blocks(blocks: &[[u8; 64]]) -> Self {
-        let width = blocks.len() * 8;
-        Self::from_bytes(width as u32, 8, Gray, |offset| {
-            let (x, y) = (offset % width, offset / width);
-            blocks[x / 8][y * 8 + x % 8]
+        Self::tiled(blocks, 8 * blocks.len() as u32, 8, Gray)
+    }
+
+    /// A gray or I444 frame. Each plane holds the blocks in reading order, again and again.
+    pub fn tiled(blocks: &[[u8; 64]], width: u32, height: u32, format: PixelFormat) -> Self {
+        assert!(matches!(format, Gray | I444));
+        let (columns, rows) = (width as usize, height as usize);
+        Self::from_bytes(width, height, format, |offset| {
+            let (x, y) = (offset % columns, offset / columns % rows);
+            blocks[(y / 8 * columns.div_ceil(8) + x / 8) % blocks.len()][y % 8 * 8 + x % 8]
         })
     }
 

@@ -28,8 +28,7 @@ fn at_quality(quality: u8) -> EncoderBuilder {
 
 /// A row of blocks in all three planes, so that they meet both pairs of tables.
 fn in_all_planes(blocks: &[[u8; 64]]) -> Frame {
-    let gray = Frame::from_blocks(blocks);
-    Frame { format: PixelFormat::I444, bytes: gray.bytes.repeat(3), ..gray }
+    Frame::tiled(blocks, 8 * blocks.len() as u32, 8, PixelFormat::I444)
 }
 
 /// CI says what each emulated CPU must choose, so that a silent fallback cannot pass for NEON.
@@ -98,8 +97,7 @@ fn sign_patterns_of_the_basis_functions_do_not_overflow() {
             for (position, step) in file.components[block.component].steps.into_iter().enumerate() {
                 let (step, coded) = (f64::from(step), f64::from(block.coefficients[position]));
                 let miss = (coded * step - exact[position]).abs();
-                // Only rounding up is limited by the stated error. Rounding down is tested here
-                // against the loosest figure that a usable DCT may have.
+                // The stated error limits only rounding up, which is all that the bound needs.
                 let rounded_up = (coded * step).abs() > exact[position].abs();
                 let allowed = step / 2.0 + if rounded_up { error } else { 1.0 };
                 assert!(miss <= allowed, "q{quality}, block {index}, position {position}: {miss}");

@@ -4,7 +4,7 @@ use snugjpeg::PixelFormat::{self, *};
 use snugjpeg::{Image, Matrix, Range, Subsampling};
 use snugjpeg_testkit::syntax::parse;
 use snugjpeg_testkit::{
-    COLOR_BARS, FORMATS, Frame, Picture, SUBSAMPLINGS, YCBCR_FORMATS, assert_same_bytes,
+    COLOR_BARS, FORMATS, Frame, Picture, SUBSAMPLINGS, YCBCR_FORMATS, assert_same_bytes, blocks,
     chroma_cell, corpus, decode, instruction_sets, libjpeg, max_difference, psnr,
 };
 
@@ -121,11 +121,47 @@ fn ycbcr_keeps_its_subsampling_unless_another_is_asked_for() {
 }
 
 #[test]
+fn chroma_is_averaged_or_repeated_for_another_subsampling() {
+    let (width, height) = (75, 21);
+    for format in [I420, I422, I444] {
+        let frame = Frame::noise(width, height, format, 17);
+        let (source_across, source_down) = chroma_cell(own_subsampling(format));
+        let (columns, rows) = (width.div_ceil(source_across), height.div_ceil(source_down));
+        let chroma_of_pixel = |component: usize, x: u32, y: u32| {
+            let (column, row) = (x.min(width - 1) / source_across, y.min(height - 1) / source_down);
+            let plane = width * height + (component as u32 - 1) * columns * rows;
+            f64::from(frame.bytes[(plane + row * columns + column) as usize])
+        };
+        for subsampling in SUBSAMPLINGS {
+            let (across, down) = chroma_cell(subsampling);
+            let jpeg = encode(&at_quality(100).subsampling(subsampling), &frame);
+            let chroma_blocks = parse(&jpeg).blocks.into_iter().filter(|block| block.component > 0);
+            for (block, index) in chroma_blocks.zip(0..) {
+                let mcus_across = width.div_ceil(8 * across);
+                let (left, top) = (index / 2 % mcus_across * 8, index / 2 / mcus_across * 8);
+                let means: [u8; 64] = std::array::from_fn(|at| {
+                    let (x, y) = ((left + at as u32 % 8) * across, (top + at as u32 / 8) * down);
+                    let pixel =
+                        |n| chroma_of_pixel(block.component, x + n % across, y + n / across);
+                    ((0..across * down).map(pixel).sum::<f64>() / f64::from(across * down)).round()
+                        as u8
+                });
+                let terms =
+                    Vec::from_iter(block.coefficients.map(f64::from).into_iter().enumerate());
+                // One for a tie that is rounded the other way, and one for quantization.
+                let miss = max_difference(&means, &blocks::with_coefficients(&terms));
+                assert!(miss <= 2, "{format:?} {subsampling:?}, chroma block {index}: {miss}");
+            }
+        }
+    }
+}
+
+#[test]
 fn ycbcr_takes_no_detour_through_rgb() {
     // Most of these colours lie outside the RGB cube, and a detour would clip them.
     let frame = Frame::noise(8, 8, I444, 11);
-    let blocks = parse(&encode(&at_quality(100), &frame)).coefficients();
-    for (plane, block) in frame.bytes.as_chunks().0.iter().zip(blocks) {
+    let coded = parse(&encode(&at_quality(100), &frame)).coefficients();
+    for (plane, block) in frame.bytes.as_chunks().0.iter().zip(coded) {
         assert_eq!(
             [block],
             parse(&encode(&at_quality(100), &Frame::from_blocks(&[*plane]))).coefficients()[..]

@@ -58,15 +58,8 @@ fn codes_are_limited_to_16_bits() {
         let block = blocks::with_coefficients(&[(1 + symbol / 2, [40.0, 80.0][symbol % 2])]);
         samples.extend(iter::repeat_n(block, count));
     }
-    let frame = Frame::from_bytes(
-        8 * 256,
-        8 * samples.len().div_ceil(256) as u32,
-        PixelFormat::Gray,
-        |at| {
-            let (x, y) = (at % (8 * 256), at / (8 * 256));
-            samples.get(y / 8 * 256 + x / 8).map_or(128, |block| block[y % 8 * 8 + x % 8])
-        },
-    );
+    samples.resize(samples.len().next_multiple_of(256), [128; 64]);
+    let frame = Frame::tiled(&samples, 8 * 256, 8 * samples.len() as u32 / 256, PixelFormat::Gray);
     let steps = QuantizationTable::new([40; 64]).unwrap();
     let (jpeg, _) = check_optimized(&at_quality(50).quantization_tables(steps, steps), &frame);
     let file = parse(&jpeg);

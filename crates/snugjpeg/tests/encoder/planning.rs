@@ -58,9 +58,7 @@ fn the_bound_follows_custom_tables() {
         let encoder = builder.build().unwrap();
         let mut buffer = vec![0; encoder.max_size(64, 8, PixelFormat::I444).unwrap()];
         for block in blocks::costly() {
-            let frame = Frame::from_bytes(64, 8, PixelFormat::I444, |at| {
-                block.samples[at / 64 % 8 * 8 + at % 8]
-            });
+            let frame = Frame::tiled(&[block.samples], 64, 8, PixelFormat::I444);
             let len = encoder.encode_into(&frame.image(), &mut buffer).unwrap();
             decode(&buffer[..len]);
         }

@@ -46,9 +46,7 @@ fn batches_of_any_height() {
 #[test]
 fn the_buffer_holds_the_costliest_strips() {
     for block in blocks::costly() {
-        let frame = Frame::from_bytes(1024, 24, PixelFormat::I444, |at| {
-            block.samples[at / 1024 % 8 * 8 + at % 8]
-        });
+        let frame = Frame::tiled(&[block.samples], 1024, 24, PixelFormat::I444);
         for interval in [0, 1] {
             let encoder = at_quality(block.quality).restart_interval(interval).build().unwrap();
             let jpeg = stream_in_batches(&encoder, &frame, Metadata::new(), || 11);

@@ -59,9 +59,7 @@ fn every_format() {
 fn the_costliest_and_the_cheapest_bands() {
     let costliest = blocks::costly().iter().filter(|block| block.quality == 100);
     for block in costliest {
-        let tiles = Frame::from_bytes(1200, HEIGHT, PixelFormat::I444, |at| {
-            block.samples[at / 1200 % 8 * 8 + at % 8]
-        });
+        let tiles = Frame::tiled(&[block.samples], 1200, HEIGHT, PixelFormat::I444);
         check_threads(&at_quality(100), &tiles, &[3]);
     }
     let flat = Frame::new(&Picture::from_fn(WIDTH, HEIGHT, |_, _| [9, 99, 199]), PixelFormat::Rgb);
