@@ -67,10 +67,11 @@ fn stages(criterion: &mut Criterion, name: &str, kernels: Kernels) {
         let mut counts = SymbolCounts::default();
         stage(&format!("count/q{quality}"), &mut || kernels.count(black_box(&tokens), &mut counts));
 
-        let (mut coded, mut len) = (vec![0; Tokens::max_coded_bytes(TOKENS)], 0);
+        let (mut coded, mut len) =
+            (vec![0; Tokens::max_coded_bytes(TOKENS.next_multiple_of(64))], 0);
         stage(&format!("code/q{quality}"), &mut || {
-            (len, _) =
-                kernels.code(black_box(&tokens), CodeBook::STANDARD, Tail::default(), &mut coded);
+            let (tokens, take) = (black_box(&tokens), |bytes: &[u8]| len = bytes.len());
+            kernels.code(tokens, CodeBook::STANDARD, Tail::default(), &mut coded, take);
         });
 
         let mut stuffed = vec![0; 2 * len];

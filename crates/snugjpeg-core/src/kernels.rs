@@ -102,20 +102,30 @@ impl Kernels {
         dispatch!(self, count(tokens, counts))
     }
 
-    /// Writes `tail` and then the codes of the tokens to `bytes`, without stuffing. Returns the
-    /// number of whole bytes and the bits after them.
+    /// Codes the tokens after `tail`, without stuffing. Hands the whole bytes to `take` in one piece
+    /// or several, and returns the bits after them.
     ///
     /// # Panics
     ///
-    /// May panic if `bytes` is shorter than [`Tokens::max_coded_bytes`].
+    /// If `scratch` is shorter than [`Tokens::max_coded_bytes`] of 64.
     pub fn code(
         self,
         tokens: &Tokens<'_>,
         book: &CodeBook,
-        tail: Tail,
-        bytes: &mut [u8],
-    ) -> (usize, Tail) {
-        dispatch!(self, code(tokens.as_run(), book, tail, bytes))
+        mut tail: Tail,
+        scratch: &mut [u8],
+        mut take: impl FnMut(&[u8]),
+    ) -> Tail {
+        let group_bytes = Tokens::max_coded_bytes(64) - Tokens::max_coded_bytes(0);
+        let most = 64 + (scratch.len() - Tokens::max_coded_bytes(64)) / group_bytes * 64;
+        let mut tokens = tokens.as_run();
+        while !tokens.values.is_empty() {
+            let piece = tokens.take(most.min(tokens.values.len()));
+            let len;
+            (len, tail) = dispatch!(self, code(piece, book, tail, scratch));
+            take(&scratch[..len]);
+        }
+        tail
     }
 
     /// Copies `bytes` to `output` with a zero after each 0xFF, and returns the length of the copy.

@@ -39,10 +39,10 @@ impl<'a> Tokens<'a> {
         Self { values, positions, len: 0 }
     }
 
-    /// The room that [`Kernels::code`](crate::Kernels::code) needs for buffers of this length:
-    /// 27 bits for each token that they can hold, and one wide store.
-    pub const fn max_coded_bytes(capacity: usize) -> usize {
-        ((capacity - 64) * 27).div_ceil(8) + 65
+    /// The scratch with which [`Kernels::code`](crate::Kernels::code) takes so many tokens at once,
+    /// a multiple of 64: 27 bits for each, the tail before them and one wide store.
+    pub const fn max_coded_bytes(count: usize) -> usize {
+        count / 8 * 27 + 1 + 64
     }
 
     /// An empty stream in the same buffers.
@@ -159,7 +159,6 @@ impl<'a> TokenRun<'a> {
     }
 
     /// The first `count` tokens, which are removed from `self`.
-    #[cfg(vector)]
     #[inline(always)]
     pub(crate) fn take(&mut self, count: usize) -> Self {
         let taken = Self { values: &self.values[..count], positions: &self.positions[..=count] };

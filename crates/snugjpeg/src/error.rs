@@ -1,4 +1,4 @@
-use crate::{PixelFormat, Simd};
+use crate::{Matrix, PixelFormat, Range, Simd};
 
 /// Why a call was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -167,12 +167,30 @@ pub enum Error {
         needed: u64,
     },
 
-    /// Rows differ from their stream in width, format, range or matrix.
-    #[error("the rows differ from the stream in their {property}")]
+    /// Rows differ from their stream in width or format.
+    #[error(
+        "the rows are {width} wide in {format:?}, but the stream is {stream_width} wide in {stream_format:?}"
+    )]
     #[non_exhaustive]
     RowsMismatch {
-        /// What differs, in words.
-        property: &'static str,
+        /// The width of the rows.
+        width: u32,
+        /// The format of the rows.
+        format: PixelFormat,
+        /// The width of the stream.
+        stream_width: u32,
+        /// The format of the stream.
+        stream_format: PixelFormat,
+    },
+
+    /// Rows differ in range or matrix from the first rows of their stream.
+    #[error("the rows have {range:?} range and {matrix:?}, unlike those before them")]
+    #[non_exhaustive]
+    ColorMismatch {
+        /// The range of the rows.
+        range: Range,
+        /// The matrix of the rows.
+        matrix: Matrix,
     },
 
     /// A stream got more rows than its height, or was finished with fewer.

@@ -86,3 +86,7 @@ pub use metadata::{Density, Metadata, Segment};
 pub use options::{Simd, Subsampling};
 pub use snugjpeg_tables::QuantizationTable;
 pub use stream::Stream;
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;

@@ -163,16 +163,14 @@ impl<'a> Stream<'a> {
         if self.has_failed {
             return Err(Error::StreamFailed);
         }
-        let (range, matrix) = self.range_and_matrix.unwrap_or((rows.range, rows.matrix));
-        for (property, matches) in [
-            ("width", rows.width() == self.frame.width.into()),
-            ("format", rows.format() == self.frame.format),
-            ("range", rows.range == range),
-            ("matrix", rows.matrix == matrix),
-        ] {
-            if !matches {
-                return Err(Error::RowsMismatch { property });
-            }
+        let (width, format) = (rows.width(), rows.format());
+        let (stream_width, stream_format) = (self.frame.width.into(), self.frame.format);
+        if (width, format) != (stream_width, stream_format) {
+            return Err(Error::RowsMismatch { width, format, stream_width, stream_format });
+        }
+        let Image { range, matrix, .. } = *rows;
+        if self.range_and_matrix.is_some_and(|first| first != (range, matrix)) {
+            return Err(Error::ColorMismatch { range, matrix });
         }
         let (total, height) = (self.rows_pushed as u32 + rows.height(), self.frame.height.into());
         if total > height {

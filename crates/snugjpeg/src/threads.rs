@@ -10,7 +10,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
 
-use snugjpeg_core::{CodeBook, SymbolCounts, Tail};
+use snugjpeg_core::{CodeBook, Source, SymbolCounts, Tail};
 
 use crate::output::Output;
 use crate::pipeline::{ByteSink, Job};
@@ -25,6 +25,10 @@ const BANDS_PER_THREAD: usize = 8;
 /// With more than one, a thread need not wait for a slower one above it.
 const BUFFERS_PER_THREAD: usize = 3;
 
+pub(crate) fn are_of_use(source: &Source<'_>, threads: usize) -> bool {
+    threads != 1 && source.width * source.height >= MIN_PIXELS
+}
+
 /// How a scan is divided among threads.
 pub(crate) struct Bands<'a> {
     job: &'a Job<'a>,
@@ -36,10 +40,10 @@ pub(crate) struct Bands<'a> {
 impl<'a> Bands<'a> {
     /// `None` if the job is better done on one thread.
     pub(crate) fn plan(job: &'a Job<'a>, threads: usize) -> Option<Self> {
-        let pixels = job.source.width * job.source.height;
-        if threads == 1 || pixels < MIN_PIXELS {
+        if !are_of_use(job.source, threads) {
             return None;
         }
+        let pixels = job.source.width * job.source.height;
         let in_pool = rayon::current_num_threads();
         let threads = if threads == 0 { in_pool } else { threads.min(in_pool + 1) };
         let band_pixels =

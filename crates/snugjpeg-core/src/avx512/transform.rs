@@ -22,7 +22,7 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
             let outer = vector!(u8, |byte| byte / 2 + byte % 2 * 96);
             let inner = vector!(u8, |byte| byte / 2 + 32 + byte % 2 * 32);
             let pairs = each!(row in [0, 1, 2, 3] => {
-                let order = if row % 2 == 0 { outer } else { inner };
+                let order = [outer, inner][row % 2];
                 _mm512_permutex2var_epi8(two_rows[row / 2], order, two_rows[3 - row / 2])
             });
             let plus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, SAMPLE_SCALE as i8]));

@@ -99,7 +99,7 @@ pub(crate) fn convert_strip<const ACROSS: usize, const DOWN: usize>(
             let pixels = match packing {
                 RgbPacking::Bytes { .. } => Window::under(source, 0, shape, tile, spare).plane(),
                 RgbPacking::Word { big_endian } => {
-                    widen_words(source, shape, tile, big_endian, spare)
+                    widen_words(source, tile, big_endian, rows, spare)
                 }
             };
             let window = Window::new(pixels, row_bytes, 8 * DOWN);
@@ -123,15 +123,16 @@ pub(crate) fn convert_strip<const ACROSS: usize, const DOWN: usize>(
 #[inline(always)]
 fn widen_words<'a>(
     source: &Source<'_>,
-    shape: PlaneShape,
     tile: Tile,
     big_endian: bool,
+    idle_rows: &mut [Row],
     spare: &'a mut [u8],
 ) -> Plane<'a> {
     let (pixels, stride) = (tile.height * TILE_WIDTH, 4 * TILE_WIDTH);
     let widened = &mut spare[..4 * pixels];
     // Side by side, the words of eight rows are widened in one long loop.
-    let mut words = [[0; 2 * TILE_WIDTH]; 8];
+    let words: &mut [[u8; 2 * TILE_WIDTH]] = bytemuck::cast_slice_mut(&mut idle_rows[..16]);
+    let shape = PlaneShape::of(Packing::Rgb(RgbPacking::Word { big_endian }), 0);
     for (half, widened) in widened.chunks_exact_mut(8 * stride).enumerate() {
         let top = tile.top + 8 * half;
         let window = Window::under(source, 0, shape, Tile { top, height: 8, ..tile }, widened);

@@ -37,12 +37,15 @@ fn convert_rgb<const ACROSS: usize, const DOWN: usize>(
             Converted { luma: [[0; TILE_WIDTH]; DOWN], chroma: [[0; TILE_WIDTH]; 2] };
         let mut column_sums = [[0; TILE_WIDTH]; 2];
         for (pixels, luma) in rows.into_iter().zip(&mut converted.luma) {
-            let [red, green, blue] = split_channels(pixels, channels);
+            let ([from_red, from_blue], green) = match channels.pixel_bytes {
+                3 => differences_and_green::<3>(pixels, channels.offsets),
+                _ => differences_and_green::<4>(pixels, channels.offsets),
+            };
             for x in 0..TILE_WIDTH {
-                let differences = [green[x] - red[x], green[x] - blue[x]];
-                luma[x] = (green[x] + weigh(differences, LUMA_WEIGHTS, LUMA_OFFSET)) as u8;
-                column_sums[0][x] += differences[0];
-                column_sums[1][x] += differences[1];
+                let correction = weigh([from_red[x], from_blue[x]], LUMA_WEIGHTS, LUMA_OFFSET);
+                luma[x] = green[x].wrapping_add(correction as u8);
+                column_sums[0][x] += from_red[x];
+                column_sums[1][x] += from_blue[x];
             }
         }
         let weights = const { chroma_weights(ACROSS * DOWN) };
@@ -63,23 +66,18 @@ fn weigh(differences: [i16; 2], weights: Weights, offset: i32) -> i16 {
     ((product(0) + product(1) + offset) >> 16) as i16
 }
 
-/// The red, green and blue of a tile row.
-fn split_channels(pixels: &[u8], channels: Channels) -> [[i16; TILE_WIDTH]; 3] {
-    let mut words = [0; TILE_WIDTH];
-    if channels.pixel_bytes == 3 {
-        for (word, &[a, b, c]) in words.iter_mut().zip(&pixels.as_chunks().0[..TILE_WIDTH]) {
-            *word = u32::from_le_bytes([a, b, c, 0]);
-        }
-    } else {
-        for (word, &pixel) in words.iter_mut().zip(&pixels.as_chunks().0[..TILE_WIDTH]) {
-            *word = u32::from_le_bytes(pixel);
-        }
+/// `G - R` and `G - B` for each pixel of a tile row, and G.
+#[inline(never)]
+fn differences_and_green<const BYTES: usize>(
+    pixels: &[u8],
+    offsets: [u8; 3],
+) -> ([[i16; TILE_WIDTH]; 2], Row) {
+    let [red, green, blue] = offsets.map(|offset| usize::from(offset).min(BYTES - 1));
+    let mut result = ([[0; TILE_WIDTH]; 2], [0; TILE_WIDTH]);
+    for (x, pixel) in pixels.as_chunks::<BYTES>().0[..TILE_WIDTH].iter().enumerate() {
+        result.0[0][x] = i16::from(pixel[green]) - i16::from(pixel[red]);
+        result.0[1][x] = i16::from(pixel[green]) - i16::from(pixel[blue]);
+        result.1[x] = pixel[green];
     }
-    let mut split = [[0; TILE_WIDTH]; 3];
-    for (channel, offset) in split.iter_mut().zip(channels.offsets) {
-        for (value, word) in channel.iter_mut().zip(words) {
-            *value = (word >> (8 * offset) & 0xFF) as i16;
-        }
-    }
-    split
+    result
 }

@@ -16,7 +16,7 @@ pub(crate) trait ByteSink {
 pub(crate) struct Coder<'a, Sink: ?Sized> {
     pub(crate) kernels: Kernels,
     pub(crate) book: &'a CodeBook,
-    /// Scratch for the codes of a full buffer of tokens.
+    /// Scratch for codes on their way to the sink.
     pub(crate) coded: &'a mut [u8],
     /// The bits that the sink has not got yet.
     pub(crate) tail: Tail,
@@ -25,9 +25,8 @@ pub(crate) struct Coder<'a, Sink: ?Sized> {
 
 impl<Sink: ByteSink + ?Sized> TokenSink for Coder<'_, Sink> {
     fn put_tokens(&mut self, tokens: &Tokens<'_>) {
-        let len;
-        (len, self.tail) = self.kernels.code(tokens, self.book, self.tail, self.coded);
-        self.sink.put_coded(&self.coded[..len]);
+        let take = |bytes: &[u8]| self.sink.put_coded(bytes);
+        self.tail = self.kernels.code(tokens, self.book, self.tail, self.coded, take);
     }
 
     fn put_restart(&mut self, number: u8) {

@@ -8,34 +8,23 @@ pub(crate) struct Scratch<'a> {
     pub(crate) coded: &'a mut [u8],
 }
 
-/// Enough tokens that a vector kernel seldom starts and stops, and few enough that everything
-/// stays in a 32 KB cache.
-const VECTOR_TOKENS: usize = 2048;
+/// A strip and its pixels stay in a 32 KB cache.
 const VECTOR_UNITS: usize = 12;
 const VECTOR_BLOCKS: usize = 4 * VECTOR_UNITS + Strip::SPARE_BLOCKS;
 
+/// With this many, the cost of starting and stopping a vector kernel is lost among them.
+const VECTOR_TOKENS: usize = 3584;
+const VECTOR_CODED: usize = Tokens::max_coded_bytes(1664);
+
 /// Calls `work` with scratch of the size that suits the kernels. The scalar ones get the least
-/// that works, since they are what microcontrollers run.
+/// that works, a tile of any layout, since they are what microcontrollers run.
 pub(crate) fn with_scratch<R>(kernels: Kernels, work: impl FnOnce(Scratch<'_>) -> R) -> R {
     let has_vectors = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
     if has_vectors && kernels != Kernels::SCALAR {
-        on_stack::<
-            VECTOR_UNITS,
-            VECTOR_BLOCKS,
-            VECTOR_TOKENS,
-            { Tokens::max_coded_bytes(VECTOR_TOKENS) },
-            R,
-        >(work)
+        on_stack::<VECTOR_UNITS, VECTOR_BLOCKS, VECTOR_TOKENS, VECTOR_CODED, R>(work)
     } else {
-        with_one_tile(work)
+        on_stack::<4, 16, { Tokens::MIN_CAPACITY }, { Tokens::max_coded_bytes(64) }, R>(work)
     }
-}
-
-/// Calls `work` with scratch for one tile of any layout.
-pub(super) fn with_one_tile<R>(work: impl FnOnce(Scratch<'_>) -> R) -> R {
-    on_stack::<4, 16, { Tokens::MIN_CAPACITY }, { Tokens::max_coded_bytes(Tokens::MIN_CAPACITY) }, R>(
-        work,
-    )
 }
 
 /// Out of line, so that the caller's frame does not hold the larger size too.

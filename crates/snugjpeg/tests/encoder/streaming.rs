@@ -105,9 +105,10 @@ fn misuse_is_an_error() {
     let mut jpeg = Vec::new();
     stream.push_to_writer(&frame.rows(0..21), &mut jpeg).unwrap();
     let limited = Frame { range: Range::Limited, ..scene(40, 2, format) };
-    for rows in [scene(41, 2, format), scene(40, 2, PixelFormat::Bgr), limited] {
-        assert!(matches!(stream.push(&rows.image(), discard), Err(Error::RowsMismatch { .. })));
-    }
+    assert_error_names(stream.push(&scene(41, 2, format).image(), discard), &[41, 40]);
+    let bgr = scene(40, 2, PixelFormat::Bgr);
+    assert!(matches!(stream.push(&bgr.image(), discard), Err(Error::RowsMismatch { .. })));
+    assert!(matches!(stream.push(&limited.image(), discard), Err(Error::ColorMismatch { .. })));
     assert_error_names(stream.push(&frame.rows(20..30), discard), &[30, 31]);
     stream.push_to_writer(&frame.rows(21..30), &mut jpeg).unwrap();
     assert!(stream.push(&frame.rows(0..1), discard).is_err(), "a row after the end");
