@@ -99,7 +99,9 @@ impl Converter<'_> {
         let mut batch = memory::zeroed((batch_rows.min(height as usize) * row_bytes) as u64)?;
         let mut buffer = memory::zeroed(self.encoder.stream_buffer_size(width, format)? as u64)?;
         let mut stream = self.encoder.stream(width, height, format, &mut buffer)?;
-        let mut jpeg = Vec::new();
+        let max_bytes = self.encoder.max_size(width, height, format)?;
+        // Growing from nothing would copy the file into fresh pages over and over.
+        let mut jpeg = Vec::with_capacity(max_bytes.min(1 << 20));
         for top in (0..height).step_by(batch_rows) {
             let rows = (height - top).min(batch_rows as u32);
             let pixels = &mut batch[..rows as usize * row_bytes];
@@ -112,12 +114,7 @@ impl Converter<'_> {
         }
         stream.finish()?;
         reader.finish(warnings)?;
-        Ok(Converted {
-            jpeg,
-            size,
-            max_bytes: self.encoder.max_size(width, height, format)?,
-            fit: None,
-        })
+        Ok(Converted { jpeg, size, max_bytes, fit: None })
     }
 
     fn raw_frame(

@@ -164,11 +164,19 @@ fn run_in_parallel(
     })
 }
 
+/// It hides itself unless standard error is a terminal.
+fn progress_bar(pictures: usize) -> ProgressBar {
+    let look = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left");
+    let bar = ProgressBar::new(pictures as u64).with_style(look.expect("the template is valid"));
+    bar.tick();
+    bar
+}
+
 /// Writes each JPEG as soon as it is ready, and prints the reports in the order of the inputs.
 struct Finisher<'a> {
     plan: &'a Plan,
     style: Style,
-    progress: ProgressBar,
+    progress: Option<ProgressBar>,
     written: HashSet<FileId>,
     waiting: BTreeMap<usize, Report>,
     printed: usize,
@@ -178,14 +186,7 @@ struct Finisher<'a> {
 
 impl<'a> Finisher<'a> {
     fn new(plan: &'a Plan, style: Style) -> Self {
-        // The bar hides itself unless standard error is a terminal.
-        let progress = match ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left") {
-            Ok(look) if plan.jobs.len() > 1 => {
-                ProgressBar::new(plan.jobs.len() as u64).with_style(look)
-            }
-            _ => ProgressBar::hidden(),
-        };
-        progress.tick();
+        let progress = (plan.jobs.len() > 1).then(|| progress_bar(plan.jobs.len()));
         let (written, waiting) = Default::default();
         Self { plan, style, progress, written, waiting, printed: 0, failed: 0, printing: Ok(()) }
     }
@@ -200,11 +201,11 @@ impl<'a> Finisher<'a> {
         });
         self.failed += usize::from(outcome.is_err());
         self.waiting.insert(index, Report { outcome, warnings });
-        self.progress.inc(1);
+        self.progress.iter().for_each(|bar| bar.inc(1));
         while let Some(report) = self.waiting.remove(&self.printed) {
+            let print = || self.style.print(&self.plan.jobs[self.printed], &report);
             // The files matter more than the lines about them, so the work goes on.
-            if let Err(error) =
-                self.progress.suspend(|| self.style.print(&self.plan.jobs[self.printed], &report))
+            if let Err(error) = self.progress.as_ref().map_or_else(print, |bar| bar.suspend(print))
             {
                 self.printing = Err(error);
             }
@@ -228,7 +229,7 @@ impl<'a> Finisher<'a> {
     }
 
     fn conclude(self) -> Result<ExitCode, Failure> {
-        self.progress.finish_and_clear();
+        self.progress.iter().for_each(ProgressBar::finish_and_clear);
         self.printing?;
         Ok(if self.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
