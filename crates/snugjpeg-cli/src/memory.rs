@@ -13,6 +13,11 @@ pub fn zeroed(bytes: u64) -> Result<Vec<u8>, OutOfMemory> {
     bytemuck::allocation::try_zeroed_vec(len).map_err(|()| OutOfMemory(bytes))
 }
 
+/// As many of these zeroed bytes as can be had, to within a half.
+pub fn zeroed_up_to(bytes: u64) -> Vec<u8> {
+    zeroed(bytes).unwrap_or_else(|_| zeroed_up_to(bytes / 2))
+}
+
 /// Tries an allocation on behalf of a library that would abort if it failed.
 pub fn ensure(bytes: u64) -> Result<(), OutOfMemory> {
     // Without `black_box` the compiler may remove an allocation that nothing reads.

@@ -151,20 +151,26 @@ impl Converter<'_> {
     fn encode(&self, image: &Image) -> Result<Converted, Error> {
         let size = Size { width: image.width(), height: image.height() };
         let max_bytes = self.encoder.max_size_of(image)?;
-        let limit = self.args.max_size.unwrap_or(u64::MAX);
-        // Only the pages that the file fills ever become resident.
-        let mut jpeg = memory::zeroed(limit.min(max_bytes as u64))?;
-        let fit = match self.args.max_size {
-            Some(_) => Some(
-                self.encoder
-                    .encode_to_fit(image, &mut jpeg)
-                    .map_err(|error| self.advise(error, image, limit))?,
-            ),
-            None => None,
-        };
-        let len = match &fit {
-            Some(fit) => fit.len,
-            None => self.encoder.encode_into(image, &mut jpeg)?,
+        let (mut jpeg, len, fit) = match self.args.max_size {
+            Some(limit) => {
+                let mut jpeg = memory::zeroed(limit.min(max_bytes as u64))?;
+                let fit = self.encoder.encode_to_fit(image, &mut jpeg);
+                let fit = fit.map_err(|error| self.advise(error, image, limit))?;
+                (jpeg, fit.len, Some(fit))
+            }
+            None => {
+                // Only the pages that the file fills become resident. Under a cap on address
+                // space the bound may be refused, though the file takes a fraction of it.
+                let mut jpeg = memory::zeroed_up_to(max_bytes as u64);
+                match self.encoder.encode_into(image, &mut jpeg) {
+                    Err(snugjpeg::Error::BufferTooSmall { needed, .. })
+                        if jpeg.len() < max_bytes =>
+                    {
+                        return Err(OutOfMemory(needed).into());
+                    }
+                    len => (jpeg, len?, None),
+                }
+            }
         };
         jpeg.truncate(len);
         jpeg.shrink_to_fit();

@@ -189,6 +189,15 @@ fn a_ppm_larger_than_memory_is_encoded() {
     assert_eq!(shell(&Folder::new(), line).succeeds().json()["height"], 6000);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_must_hold_the_file_but_not_its_bound() {
+    let line = "ulimit -v 100000; head -c 36000000 /dev/zero | snugjpeg encode - -o a.jpg --raw gray --size 6000x6000 -q 100 --json";
+    assert!(
+        shell(&Folder::new(), line).succeeds().json()["max_bytes"].as_u64().unwrap() > 110_000_000
+    );
+}
+
 #[test]
 fn names_cannot_send_control_codes() {
     let folder = Folder::new();
