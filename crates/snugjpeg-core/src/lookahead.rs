@@ -1,6 +1,6 @@
 //! Prefetching. A strip reads too many rows at once for the CPU to see a pattern. So while a row
 //! of MCUs is worked on, the next one is asked for in the order in which it lies in memory, a
-//! little with each step.
+//! little with each step. Only x86-64 has a stable prefetch; elsewhere this does nothing.
 
 use crate::sample::PlaneShape;
 use crate::{Source, Strip, TILE_WIDTH};
@@ -21,6 +21,9 @@ impl Lookahead {
     /// The share of a plane, to be fetched in `steps` for each tile.
     #[inline(always)]
     pub(crate) fn new(source: &Source<'_>, plane: usize, strip: &Strip<'_>, steps: usize) -> Self {
+        if !cfg!(x86_vector) {
+            return Self::default();
+        }
         let shape = PlaneShape::of(source.packing, plane);
         let crate::Plane { bytes, stride } = source.planes[plane];
         let rows = shape.rows(8 * strip.layout.luma_sampling().1);

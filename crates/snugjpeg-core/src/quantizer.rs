@@ -71,7 +71,9 @@ impl Quantizer {
     /// What the encoder makes of 64 samples, given row by row: the quantized values in zigzag
     /// order.
     pub fn quantize_samples(&self, samples: &[u8; 64]) -> [i16; 64] {
-        self.quantize_block(&scalar::transform_block(bytemuck::cast_ref(samples)))
+        let mut block = [0; 64];
+        scalar::transform_block(|x, y| samples[8 * y + x], &mut block);
+        self.quantize_block(&block)
     }
 
     /// What a coefficient is multiplied by before it is rounded.

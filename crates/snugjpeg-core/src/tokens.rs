@@ -10,9 +10,8 @@ use crate::{Block, Layout, Quantizer};
 /// Set in the position of a token that is coded with the chroma tables.
 pub(crate) const CHROMA_FLAG: u8 = 0x80;
 
-/// The room that a kernel gets for the tokens of one block. It is twice what can be used, which
-/// lets the compiler see that stores at a counted offset are in bounds.
-pub(crate) const WINDOW: usize = 128;
+/// The room that a kernel gets for the tokens of one block.
+pub(crate) const WINDOW: usize = 64;
 
 /// The last quantized DC value of each component.
 pub type Predictors = [i16; 4];

@@ -1,6 +1,6 @@
-use core::fmt;
+use core::{fmt, ops};
 
-use snugjpeg_core::{CodeBook, Source, Tail};
+use snugjpeg_core::{CodeBook, Plane, Source, Tail};
 
 use crate::frame::Frame;
 use crate::markers::EOI;
@@ -109,20 +109,10 @@ impl<'a> Stream<'a> {
         rows: &Image<'_>,
         mut drain: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.check(rows)?;
-        let metadata = self.metadata.unwrap_or(rows.metadata);
-        if self.rows_pushed == 0 {
-            metadata.size()?;
-        }
-        // Any early return from here on has lost output.
-        self.has_failed = true;
-        if self.rows_pushed == 0 {
-            self.range_and_matrix = Some((rows.range, rows.matrix));
-            self.drain_headers(&metadata, &mut drain)?;
-        }
-        let (first_row, source) = (self.rows_pushed, rows.source());
-        while self.rows_pushed < first_row + source.height {
-            let len = self.take_rows(&source, first_row)?;
+        self.begin_batch(rows, &mut drain)?;
+        let (first_row, last_row) = (self.rows_pushed, self.rows_pushed + rows.height() as usize);
+        while self.rows_pushed < last_row {
+            let len = self.take_rows(rows, first_row)?;
             if len > 0 {
                 drain(&self.output[..len])?;
             }
@@ -157,6 +147,27 @@ impl<'a> Stream<'a> {
             false if rows < height => Err(Error::WrongRowCount { rows, height }),
             false => Ok(()),
         }
+    }
+
+    /// Checks a batch, and sends the headers before the first.
+    #[inline(never)] // Its frame is gone before the pipeline needs the stack.
+    fn begin_batch<E: From<Error>>(
+        &mut self,
+        rows: &Image<'_>,
+        drain: &mut impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.check(rows)?;
+        let metadata = self.metadata.unwrap_or(rows.metadata);
+        if self.rows_pushed == 0 {
+            metadata.size()?;
+        }
+        // Until the batch is done, any return has lost output.
+        self.has_failed = true;
+        if self.rows_pushed == 0 {
+            self.range_and_matrix = Some((rows.range, rows.matrix));
+            self.drain_headers(&metadata, drain)?;
+        }
+        Ok(())
     }
 
     fn check(&self, rows: &Image<'_>) -> Result<(), Error> {
@@ -202,32 +213,19 @@ impl<'a> Stream<'a> {
 
     /// Takes rows of a batch that begins at `first_row`, up to the end of a row of MCUs. If that
     /// is then complete, codes it and returns the length of the output.
-    fn take_rows(&mut self, batch: &Source<'_>, first_row: usize) -> Result<usize, Error> {
+    fn take_rows(&mut self, batch: &Image<'_>, first_row: usize) -> Result<usize, Error> {
         let Frame { format, height, .. } = self.frame;
         let mcu_height = self.frame.mcu_height();
         let (start, top) = (self.rows_pushed, self.rows_pushed / mcu_height * mcu_height);
         let bottom = (top + mcu_height).min(height.into());
-        let end = bottom.min(first_row + batch.height);
+        let end = bottom.min(first_row + batch.height() as usize);
         self.rows_pushed = end;
 
-        let mut source = Source { height: bottom - top, ..*batch };
-        let mut held = &mut *self.held;
-        for (index, plane) in source.planes[..format.plane_count()].iter_mut().enumerate() {
-            let row_of = |y| format.plane_row(index, y);
-            plane.bytes = &plane.bytes[(row_of(start) - row_of(first_row)) * plane.stride..];
-            if start > top || end < bottom {
-                let row_bytes = format.row_bytes(index, batch.width);
-                let rows;
-                (rows, held) = held.split_at_mut(row_bytes * format.row_count(index, mcu_height));
-                let targets = rows.chunks_exact_mut(row_bytes).skip(row_of(start) - row_of(top));
-                for (target, row) in targets
-                    .zip(plane.bytes.chunks(plane.stride))
-                    .take(row_of(end - 1) + 1 - row_of(start))
-                {
-                    target.copy_from_slice(&row[..row_bytes]);
-                }
-                *plane = snugjpeg_core::Plane { bytes: rows, stride: row_bytes };
-            }
+        let mut source = batch.source();
+        source.height = bottom - top;
+        skip_rows(&mut source, format, first_row..start);
+        if start > top || end < bottom {
+            hold_rows(&mut source, &self.frame, start - top..end - top, self.held);
         }
         if end < bottom {
             return Ok(0);
@@ -246,6 +244,36 @@ impl<'a> Stream<'a> {
             return Err(Error::StreamBufferTooSmall { len: held + self.output.len(), needed });
         }
         Ok(len as usize)
+    }
+}
+
+/// Moves the planes on by these rows of the image.
+fn skip_rows(source: &mut Source<'_>, format: PixelFormat, rows: ops::Range<usize>) {
+    for (index, plane) in source.planes[..format.plane_count()].iter_mut().enumerate() {
+        let count = format.plane_row(index, rows.end) - format.plane_row(index, rows.start);
+        plane.bytes = &plane.bytes[count * plane.stride..];
+    }
+}
+
+/// Copies the first rows of `source` to these rows of the held row of MCUs, and points it there.
+#[inline(never)]
+fn hold_rows<'a>(
+    source: &mut Source<'a>,
+    frame: &Frame,
+    rows: ops::Range<usize>,
+    mut held: &'a mut [u8],
+) {
+    let format = frame.format;
+    for (index, plane) in source.planes[..format.plane_count()].iter_mut().enumerate() {
+        let stride = format.row_bytes(index, source.width);
+        let bytes;
+        (bytes, held) = held.split_at_mut(stride * format.row_count(index, frame.mcu_height()));
+        let targets = bytes.chunks_exact_mut(stride).take(format.row_count(index, rows.end));
+        let targets = targets.skip(format.plane_row(index, rows.start));
+        for (target, row) in targets.zip(plane.bytes.chunks(plane.stride)) {
+            target.copy_from_slice(&row[..stride]);
+        }
+        *plane = Plane { bytes, stride };
     }
 }
 
