@@ -33,6 +33,7 @@ mod compress;
 #[cfg(x86_vector)]
 mod cpu;
 mod dct;
+mod detail;
 mod kernels;
 mod layout;
 mod lookahead;
@@ -49,6 +50,7 @@ pub use bits::Tail;
 pub use block_codes::BlockCodes;
 pub use codebook::{CodeBook, SymbolCounts};
 pub use dct::Block;
+pub use detail::row_differences;
 pub use kernels::Kernels;
 pub use layout::Layout;
 pub use quantizer::Quantizer;

@@ -6,7 +6,15 @@
 use snugjpeg_core::Layout;
 
 use super::math::{exp2, log2};
-use super::survey::{CLASSES, PerClass, class_activity, classify, surveyed_units};
+use super::sample::odds;
+use super::setting::Coarseness;
+use super::survey::{CLASSES, PerClass, class_activity, classify, luma_units};
+
+/// What a block of a photo costs more when its detail is twice as strong.
+const BITS_PER_OCTAVE: f32 = 125.0;
+
+/// What an octave of dead zone costs more than an octave of step with the same threshold.
+const DEAD_ZONE_SURCHARGE: f32 = 0.22;
 
 /// The sum of the products for each class.
 #[inline]
@@ -18,10 +26,16 @@ pub(super) fn total(tiles: &PerClass, costs: &PerClass) -> f32 {
     sums.iter().sum()
 }
 
+/// The cost of a tile of some activity.
+pub(super) fn cost_of(activity: f32, costs: &PerClass) -> f32 {
+    let (class, share) = classify(activity);
+    (1.0 - share) * costs[class] + share * costs[class + 1]
+}
+
 /// What the tiles of the sample have cost at one coarseness.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
-    coarseness: f32,
+    coarseness: Coarseness,
     /// The cost of a tile by the rule of thumb.
     rule: PerClass,
     expected_bits: PerClass,
@@ -31,8 +45,11 @@ pub(super) struct Evidence {
 impl Evidence {
     pub(super) fn add(&mut self, activity: f32, bits: f32) {
         let (class, share) = classify(activity);
-        let expected = (1.0 - share) * self.rule[class] + share * self.rule[class + 1];
+        let expected = cost_of(activity, &self.rule);
         for (class, share) in [(class, 1.0 - share), (class + 1, share)] {
+            // Busier tiles were likelier to be picked, and count for that much less.
+            let share =
+                share * if class == 0 { 1.0 } else { odds(class_activity(class)) / odds(activity) };
             self.expected_bits[class] += share * self.rule[class];
             self.measured_bits[class] += share * self.rule[class] * bits / expected;
         }
@@ -56,10 +73,13 @@ impl Evidence {
 /// The cost of a tile of each class at any coarseness.
 pub(super) struct Forecast {
     blocks_per_tile: f32,
-    /// The two values of coarseness that were measured last, the finer one first.
-    measured_at: [f32; 2],
-    corrections: [PerClass; 2],
-    /// How many tiles of each class the corrections rest on.
+    /// Where the corrections were measured.
+    origin: Coarseness,
+    corrections: PerClass,
+    /// How they change with each octave of step, and of dead zone.
+    step_trends: PerClass,
+    dead_zone_trends: PerClass,
+    /// How many tiles of each class they rest on.
     tiles_measured: PerClass,
 }
 
@@ -67,28 +87,29 @@ impl Forecast {
     /// The rule of thumb alone.
     pub(super) fn new(layout: Layout) -> Self {
         Self {
-            blocks_per_tile: 4.0 * surveyed_units(layout) as f32,
-            measured_at: [0.0, 1.0],
-            corrections: [[0.0; CLASSES]; 2],
+            blocks_per_tile: 4.0 * luma_units(layout) as f32,
+            origin: Coarseness { step: 0.0, dead_zone: 0.0 },
+            corrections: [0.0; CLASSES],
+            step_trends: [0.0; CLASSES],
+            dead_zone_trends: [0.0; CLASSES],
             tiles_measured: [0.0; CLASSES],
         }
     }
 
-    pub(super) fn costs(&self, coarseness: f32) -> PerClass {
-        let [finer, coarser] = self.measured_at;
+    pub(super) fn costs(&self, coarseness: Coarseness) -> PerClass {
         // A trend is followed only so far beyond what was measured.
-        let within_reach = coarseness.clamp(finer - 1.0, coarser + 1.0);
-        let along = (within_reach - finer) / (coarser - finer).max(0.1);
-        let [from, to] = &self.corrections;
+        let step = (coarseness.step - self.origin.step).clamp(-1.5, 2.5);
+        let dead_zone = (coarseness.dead_zone - self.origin.dead_zone).min(1.5);
         let mut costs = self.rule(coarseness);
         for (class, cost) in costs.iter_mut().enumerate() {
-            *cost *= exp2(from[class] + along * (to[class] - from[class]));
+            let trend = step * self.step_trends[class] + dead_zone * self.dead_zone_trends[class];
+            *cost *= exp2(self.corrections[class] + trend);
         }
         costs
     }
 
     /// A start for measuring at a coarseness. What was measured at others counts for half.
-    pub(super) fn evidence_at(&self, coarseness: f32) -> Evidence {
+    pub(super) fn evidence_at(&self, coarseness: Coarseness) -> Evidence {
         let bits = |costs: PerClass| {
             core::array::from_fn(|class| costs[class] * self.tiles_measured[class] / 2.0)
         };
@@ -97,22 +118,31 @@ impl Forecast {
         Evidence { coarseness, rule, expected_bits, measured_bits }
     }
 
-    /// Takes what the same tiles have cost at a finer and at a coarser setting.
-    pub(super) fn correct(&mut self, evidence: &[Evidence; 2]) {
-        self.measured_at = evidence.each_ref().map(|evidence| evidence.coarseness);
-        self.corrections = evidence.each_ref().map(Evidence::corrections);
-        let Evidence { expected_bits, rule, .. } = &evidence[0];
-        self.tiles_measured = core::array::from_fn(|class| expected_bits[class] / rule[class]);
+    /// Takes what the same tiles have cost at two settings that differ in step or in dead zone.
+    pub(super) fn correct(&mut self, [finer, coarser]: &[Evidence; 2]) {
+        (self.origin, self.corrections) = (finer.coarseness, finer.corrections());
+        let (trends, distance) = match coarser.coarseness.dead_zone - self.origin.dead_zone {
+            0.0 => (&mut self.step_trends, coarser.coarseness.step - self.origin.step),
+            distance => (&mut self.dead_zone_trends, distance),
+        };
+        for (class, correction) in coarser.corrections().into_iter().enumerate() {
+            trends[class] = (correction - self.corrections[class]) / distance.max(0.25);
+            self.tiles_measured[class] = finer.expected_bits[class] / finer.rule[class];
+        }
     }
 
-    /// Detail well above the step costs the same number of bits for each doubling. Detail well
-    /// below it vanishes.
-    fn rule(&self, coarseness: f32) -> PerClass {
-        let per_step = exp2(-coarseness);
-        core::array::from_fn(|class| {
-            let steps = (class_activity(class) + 0.03) * per_step;
-            let detail = log2(1.0 + steps * (steps + 0.01) / (steps + 0.04));
-            self.blocks_per_tile * 120.0 * detail.max(1e-4)
-        })
+    /// Detail well above the threshold costs the same number of bits for each doubling, and detail
+    /// well below it vanishes. What a dead zone spares keeps its finer step, and so costs more.
+    fn rule(&self, coarseness: Coarseness) -> PerClass {
+        let per_step = exp2(-coarseness.threshold());
+        let bits = self.blocks_per_tile
+            * BITS_PER_OCTAVE
+            * (1.0 + DEAD_ZONE_SURCHARGE * coarseness.dead_zone);
+        let mut costs = [0.0; CLASSES];
+        for (class, cost) in costs.iter_mut().enumerate() {
+            let steps = class_activity(class) * per_step;
+            *cost = bits * log2(1.0 + steps * (steps + 0.01) / (steps + 0.04)).max(1e-4);
+        }
+        costs
     }
 }

@@ -30,6 +30,11 @@ impl Grid {
         self.tiles.div_ceil(self.tiles_per_zone)
     }
 
+    #[inline]
+    pub(super) fn zone_of(&self, mcu_row: usize, column: usize) -> usize {
+        ((mcu_row * self.tiles_across + column) as u32 / self.tiles_per_zone as u32) as usize
+    }
+
     /// The tiles of a zone in strips of at most `longest`, each as its row of MCUs and its tiles
     /// within that row.
     pub(super) fn strips(

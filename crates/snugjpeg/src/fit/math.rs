@@ -28,6 +28,18 @@ pub(super) fn exp2(power: f32) -> f32 {
         * (1.0 + x - x * (1.0 - x) * (0.3045 + 0.0782 * x))
 }
 
+/// Within 7% of the square root, and exact for zero.
+#[inline(always)]
+pub(super) fn rough_sqrt(value: f32) -> f32 {
+    if value == 0.0 { 0.0 } else { f32::from_bits((value.to_bits() + 1f32.to_bits()) / 2) }
+}
+
+/// The nearest byte to a number that is not negative. Unlike `as`, this makes vector code.
+#[inline(always)]
+pub(super) fn round_to_byte(value: f32) -> u8 {
+    (if value < 255.0 { value } else { 255.0 } + (1 << MANTISSA_BITS) as f32).to_bits() as u8
+}
+
 /// The least value in a range for which `is_enough` holds, to a 4096th of the range, or the end
 /// of the range.
 pub(super) fn least(mut low: f32, mut high: f32, is_enough: impl Fn(f32) -> bool) -> f32 {
@@ -51,6 +63,7 @@ mod tests {
             let power = step as f32 / 97.0;
             assert!((exp2(power) / power.exp2() - 1.0).abs() < 0.0002, "{power}");
             assert!((log2(power.exp2()) - power).abs() < 0.002, "{power}");
+            assert!((rough_sqrt(power.exp2()) / power.exp2().sqrt() - 1.0).abs() < 0.07, "{power}");
         }
         assert_eq!((exp2(0.0), exp2(-3.0), log2(1.0), log2(32.0)), (1.0, 0.125, 0.0, 5.0));
     }

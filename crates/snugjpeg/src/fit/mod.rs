@@ -2,8 +2,8 @@
 //!
 //! | Step | Module |
 //! |---|---|
-//! | Measure how busy each tile is, and pick a sample | `survey` |
-//! | Code the sample, and choose the tables | `plan`, `forecast`, `setting` |
+//! | Measure how busy each tile is, and pick a sample | `survey`, `sample` |
+//! | Code the sample, and choose the tables | `plan`, `trial`, `forecast`, `setting` |
 //! | Code the image zone by zone, each with the dead zone that the bytes left allow | `scan`, `steering` |
 //! | Shorten the blocks of a zone that takes too much | `cut`, `floor` |
 //!
@@ -15,10 +15,12 @@ mod forecast;
 mod grid;
 mod math;
 mod plan;
+mod sample;
 mod scan;
 mod setting;
 mod steering;
 mod survey;
+mod trial;
 
 use self::floor::Floor;
 use self::scan::Scan;
@@ -139,10 +141,10 @@ impl Encoder {
                 .write(&plan.setting, &mut steering);
             Fit {
                 len: output.len() as usize,
-                quality: plan.setting.quality,
+                quality: plan.quality,
                 blocks_cut: cuts.blocks,
                 is_visibly_damaged: cuts.are_visible(frame)
-                    || steering.coarsest().is_some_and(|coarsest| plan.shows_at(coarsest)),
+                    || steering.highest_threshold() > plan.decent_threshold,
             }
         })
     }

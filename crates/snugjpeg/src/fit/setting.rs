@@ -1,17 +1,21 @@
-//! The ways to quantize, in one line from the encoder's own to the coarsest.
+//! The ways to quantize: tables at any scale, and a dead zone.
 
-use snugjpeg_core::Quantizer;
+use snugjpeg_core::{Layout, Quantizer};
 use snugjpeg_tables::QuantizationTable;
 
-use super::math::{exp2, least, log2};
+use super::math::{exp2, least, log2, round_to_byte};
 use crate::Encoder;
 
-/// The dead zone to plan for, in octaves above half a step: 0.64 steps. It gives about the best
-/// picture for the bytes, and leaves room to steer both ways.
-const PLANNED_DEAD_ZONE: f32 = 0.36;
+/// The dead zone that gives a photo about the best picture for its bytes, in octaves above half a
+/// step: 0.66 steps. It leaves room to steer both ways.
+pub(super) const USUAL_DEAD_ZONE: f32 = 0.4;
 
-/// The bytes that an octave of dead zone saves, as a share of what an octave of step does.
-pub(super) const DEAD_ZONE_EFFECT: f32 = 0.7;
+/// The standard steps are raised to this power before they are scaled. That evens them out a
+/// little, which at the same size is better both by PSNR and by SSIMULACRA2.
+const STANDARD_SHAPE_POWER: f32 = 2.0 / 3.0;
+
+/// Blocks show at a glance in tables coarser than this quality's.
+const LEAST_DECENT_QUALITY: u8 = 10;
 
 /// How much the step of each coefficient matters to the size of a file, row by row. Low
 /// frequencies are the likeliest not to be zero.
@@ -34,101 +38,167 @@ const WEIGHTS: [f32; 64] = {
 /// The share of a colour file's bytes that the chroma table decides.
 const CHROMA_SHARE: f32 = 0.15;
 
+/// How coarse a setting is, in octaves.
+#[derive(Clone, Copy)]
+pub(super) struct Coarseness {
+    /// The logarithm of a typical step.
+    pub(super) step: f32,
+    /// How far the range of AC values that become zero reaches beyond half a step.
+    pub(super) dead_zone: f32,
+}
+
+impl Coarseness {
+    /// The logarithm of the width of that range, which is what the size of a file follows most.
+    pub(super) fn threshold(self) -> f32 {
+        self.step + self.dead_zone
+    }
+}
+
 /// Tables and a dead zone.
 #[derive(Clone, Copy)]
 pub(super) struct Setting {
     pub(super) tables: [QuantizationTable; 2],
-    /// The whole quality nearest to the tables.
-    pub(super) quality: u8,
-    /// The logarithm of a typical step.
-    pub(super) table_coarseness: f32,
-    /// In octaves above half a step.
-    pub(super) dead_zone: f32,
+    pub(super) coarseness: Coarseness,
 }
 
 impl Setting {
-    /// The logarithm of a typical step of tables that give the same size without a dead zone.
-    pub(super) fn coarseness(&self) -> f32 {
-        self.table_coarseness + DEAD_ZONE_EFFECT * self.dead_zone
-    }
-
     /// Quantizers for the tables, without the dead zone.
     pub(super) fn quantizers(&self) -> [Quantizer; 2] {
-        self.tables.each_ref().map(Quantizer::new)
+        [Quantizer::new(&self.tables[0]), Quantizer::new(&self.tables[1])]
     }
 }
 
-/// Quantizers with a dead zone of so many octaves above half a step.
-pub(super) fn widened(quantizers: &[Quantizer; 2], dead_zone: f32) -> [Quantizer; 2] {
-    let widening = (256.0 * exp2(dead_zone) - 255.5) as u16;
-    quantizers.each_ref().map(|quantizer| quantizer.with_dead_zone(widening))
+/// Quantizers with a dead zone. Chroma has few bytes to give, and gives only when the plan fails.
+pub(super) fn widened([luma, chroma]: &[Quantizer; 2], dead_zone: f32) -> [Quantizer; 2] {
+    let widening = |octaves| (256.0 * exp2(octaves) - 255.5) as u16;
+    [
+        luma.with_dead_zone(widening(dead_zone)),
+        chroma.with_dead_zone(widening(dead_zone - USUAL_DEAD_ZONE)),
+    ]
 }
 
-/// The settings to choose from. The first is the encoder's own. From there the dead zone widens to
-/// the planned one, and then the tables grow up to those of quality 1.
+/// The settings to choose from. No step is finer than the encoder's own.
 pub(super) struct Settings {
     base_tables: [QuantizationTable; 2],
+    /// The steps at a scale of 1, row by row.
+    shapes: [[f32; 64]; 2],
     chroma_share: f32,
+    /// The levels that each DC step should reproduce.
+    background: Option<[[u8; 2]; 2]>,
+    finest_quality: u8,
     pub(super) finest: Setting,
 }
 
 impl Settings {
-    pub(super) fn new(encoder: &Encoder, has_chroma: bool) -> Self {
-        let chroma_share = if has_chroma { CHROMA_SHARE } else { 0.0 };
-        let finest = Setting {
-            tables: encoder.tables,
-            quality: encoder.quality(),
-            table_coarseness: table_coarseness(&encoder.tables, chroma_share),
-            dead_zone: 0.0,
-        };
-        Self { base_tables: encoder.settings.base_tables(), chroma_share, finest }
-    }
-
-    /// The first setting that is at least so coarse, or the last.
-    pub(super) fn at(&self, coarseness: f32) -> Setting {
-        let dead_zone = (coarseness - self.finest.table_coarseness) / DEAD_ZONE_EFFECT;
-        if dead_zone <= PLANNED_DEAD_ZONE {
-            return Setting { dead_zone: dead_zone.max(0.0), ..self.finest };
-        }
-        let scaled = |octaves| self.scaled(exp2(octaves).max(percent_at(self.finest.quality)));
-        let (finest, coarsest) = (percent_at(self.finest.quality), percent_at(1));
-        scaled(least(log2(finest), log2(coarsest), |octaves| {
-            scaled(octaves).coarseness() >= coarseness
-        }))
-    }
-
-    /// The base tables at a scale, which is 100 for quality 50.
-    pub(super) fn scaled(&self, percent: f32) -> Setting {
-        let factor = (percent * (65536.0 / 100.0)) as u32;
-        let tables = core::array::from_fn(|table| {
-            let (base, finest) =
-                (self.base_tables[table].steps(), self.finest.tables[table].steps());
-            let mut steps = [0; 64];
-            for ((step, &base), &finest) in steps.iter_mut().zip(base).zip(finest) {
-                *step = (((u32::from(base) * factor + (1 << 15)) >> 16).min(255) as u8).max(finest);
+    pub(super) fn new(encoder: &Encoder, layout: Layout, background: Option<[u8; 3]>) -> Self {
+        let chroma_share = if layout.has_chroma() { CHROMA_SHARE } else { 0.0 };
+        let step = typical_step(&encoder.tables, chroma_share);
+        let base_tables = encoder.settings.base_tables();
+        let is_standard = base_tables == [QuantizationTable::LUMA, QuantizationTable::CHROMA];
+        let power = if is_standard { STANDARD_SHAPE_POWER } else { 1.0 };
+        let mut shapes = [[0.0; 64]; 2];
+        for (shape, table) in shapes.iter_mut().zip(&base_tables) {
+            for (index, (shape, &step)) in shape.iter_mut().zip(table.steps()).enumerate() {
+                // A slight tilt keeps equal steps from all growing at the same scale.
+                *shape = exp2(power * log2(step.into()) + f32::from(index as u8) / 1024.0);
             }
-            QuantizationTable::new(steps).expect("no step is below that of a valid table")
-        });
-        let quality = if percent > 100.0 { 5000.0 / percent } else { 100.0 - percent / 2.0 };
+        }
+        Self {
+            base_tables,
+            shapes,
+            chroma_share,
+            background: background.map(|[y, cb, cr]| [[y, y], [cb, cr]]),
+            finest_quality: encoder.quality(),
+            finest: Setting {
+                tables: encoder.tables,
+                coarseness: Coarseness { step, dead_zone: 0.0 },
+            },
+        }
+    }
+
+    /// The coarseness with this threshold: first the dead zone widens up to `dead_zone`, and then
+    /// the steps grow.
+    pub(super) fn coarseness_at(&self, threshold: f32, dead_zone: f32) -> Coarseness {
+        let step = self.finest.coarseness.step.max(threshold - dead_zone);
+        Coarseness { step, dead_zone: (threshold - step).max(0.0) }
+    }
+
+    /// The setting with the finest tables that are at least so coarse, or with the coarsest.
+    pub(super) fn at(&self, wanted: Coarseness) -> Setting {
+        if wanted.step <= self.finest.coarseness.step {
+            return Setting { coarseness: wanted, ..self.finest };
+        }
+        // From where every step is 1 to where every step is 255.
+        let mut tables = self.scaled(least(-8.0, 8.0, |octaves| {
+            typical_step(&self.scaled(octaves), self.chroma_share) >= wanted.step
+        }));
+        if let Some(levels) = self.background {
+            for ((table, finest), levels) in tables.iter_mut().zip(&self.finest.tables).zip(levels)
+            {
+                *table = with_dc_step_for(levels, table, finest.steps()[0]);
+            }
+        }
         Setting {
             tables,
-            quality: ((quality + 0.5) as u8).clamp(1, self.finest.quality),
-            table_coarseness: table_coarseness(&tables, self.chroma_share),
-            dead_zone: PLANNED_DEAD_ZONE,
+            coarseness: Coarseness { step: typical_step(&tables, self.chroma_share), ..wanted },
         }
     }
-}
 
-/// The scale of a whole quality. That of quality 100 is just small enough to make every step 1.
-pub(super) fn percent_at(quality: u8) -> f32 {
-    match quality {
-        ..50 => f32::from(5000 / u16::from(quality)),
-        _ => f32::from(200 - 2 * quality).max(0.5),
+    /// The whole quality whose steps are nearest to a setting's, at most the encoder's.
+    pub(super) fn quality_of(&self, setting: &Setting) -> u8 {
+        let excess = |quality| self.step_at_quality(quality) - setting.coarseness.step;
+        let (mut coarser, mut finer) = (1, self.finest_quality);
+        if setting.tables == self.finest.tables {
+            return finer;
+        }
+        while finer - coarser > 1 {
+            let middle = u8::midpoint(coarser, finer);
+            *if excess(middle) > 0.0 { &mut coarser } else { &mut finer } = middle;
+        }
+        if excess(coarser) < -excess(finer) { coarser } else { finer }
+    }
+
+    /// The threshold beyond which the picture is poor, and poorer than was asked for.
+    pub(super) fn decent_threshold(&self) -> f32 {
+        self.step_at_quality(LEAST_DECENT_QUALITY.min(self.finest_quality)) + USUAL_DEAD_ZONE
+    }
+
+    fn step_at_quality(&self, quality: u8) -> f32 {
+        let tables = self.base_tables.map(|table| table.at_quality(quality).unwrap_or(table));
+        typical_step(&tables, self.chroma_share)
+    }
+
+    fn scaled(&self, octaves: f32) -> [QuantizationTable; 2] {
+        let (scale, mut tables) = (exp2(octaves), self.finest.tables);
+        for (table, shape) in tables.iter_mut().zip(&self.shapes) {
+            let mut steps = *table.steps();
+            for (step, shape) in steps.iter_mut().zip(shape) {
+                *step = round_to_byte(shape * scale).max(*step);
+            }
+            *table = QuantizationTable::new(steps).unwrap_or(*table);
+        }
+        tables
     }
 }
 
-/// Steps are whole numbers from 1 to 255, so this follows the size more closely than the scale.
-fn table_coarseness(tables: &[QuantizationTable; 2], chroma_share: f32) -> f32 {
+/// A table whose DC step is lowered by up to a third, to where flat blocks of these levels come
+/// out best. One level of error in a page's background can outweigh all the error in its text.
+fn with_dc_step_for(levels: [u8; 2], table: &QuantizationTable, finest: u8) -> QuantizationTable {
+    let error = |step: u8, level: u8| {
+        let (dc, step) = (8 * (i32::from(level) - 128), i32::from(step));
+        let stored = (2 * dc.abs() + step) / (2 * step) * step * dc.signum();
+        // In eighths of a level. A decoder rounds less than half a level away.
+        ((stored.clamp(8 * -128, 8 * 127) - dc).abs() - 3).max(0).pow(2)
+    };
+    let mut steps = *table.steps();
+    let candidates = (finest.max(steps[0] - steps[0] / 3)..=steps[0]).rev();
+    let best = candidates.min_by_key(|&step| error(step, levels[0]) + error(step, levels[1]));
+    steps[0] = best.unwrap_or(steps[0]);
+    QuantizationTable::new(steps).unwrap_or(*table)
+}
+
+/// The weighted mean of the logarithms of the steps.
+fn typical_step(tables: &[QuantizationTable; 2], chroma_share: f32) -> f32 {
     let [luma, chroma] = tables.each_ref().map(|table| {
         let mut sums = [0.0; 8];
         for (steps, weights) in

@@ -1,8 +1,9 @@
 //! The dead zone of each zone, set so that the zones to come use the bytes that are left.
 
 use super::forecast::total;
+use super::math::rough_sqrt;
 use super::plan::Plan;
-use super::setting::DEAD_ZONE_EFFECT;
+use super::setting::Coarseness;
 use super::survey::{PerClass, Survey};
 
 /// The dead zones at which costs are forecast, in octaves above half a step. Those between are
@@ -24,8 +25,7 @@ pub(super) struct Steering<'a> {
     survey: &'a Survey,
     /// The cost of a tile of each class with each of [`DEAD_ZONES`].
     costs: [PerClass; DEAD_ZONES.len()],
-    table_coarseness: f32,
-    planned_dead_zone: f32,
+    planned: Coarseness,
     /// The cost of the whole image by the plan.
     planned_bits: f32,
     /// What the zones so far were to cost and did cost.
@@ -36,15 +36,13 @@ pub(super) struct Steering<'a> {
 
 impl<'a> Steering<'a> {
     pub(super) fn new(plan: &Plan, survey: &'a Survey) -> Self {
-        let table_coarseness = plan.setting.table_coarseness;
-        let costs_with =
-            |dead_zone| plan.forecast.costs(table_coarseness + DEAD_ZONE_EFFECT * dead_zone);
+        let planned = plan.setting.coarseness;
         Self {
             survey,
-            costs: DEAD_ZONES.map(costs_with),
-            table_coarseness,
-            planned_dead_zone: plan.setting.dead_zone,
-            planned_bits: total(&survey.tiles_from(0), &costs_with(plan.setting.dead_zone)),
+            costs: DEAD_ZONES
+                .map(|dead_zone| plan.forecast.costs(Coarseness { dead_zone, ..planned })),
+            planned,
+            planned_bits: total(&survey.tiles_from(0), &plan.forecast.costs(planned)),
             forecast_bits: 0.0,
             actual_bits: 0.0,
             widest_dead_zone: 0.0,
@@ -54,19 +52,25 @@ impl<'a> Steering<'a> {
     /// The course for a zone, given the bytes that the limit has beyond plain blocks from here on.
     pub(super) fn course(&self, zone: usize, spare_bytes: u64) -> Course {
         let spare_bits = 8.0 * spare_bytes as f32;
-        let doubt = 0.15 * self.planned_bits + 1.0;
+        // The zones so far say something about those to come, but the sample has seen those too.
+        let doubt = 0.3 * self.planned_bits + 1.0;
         let correction = (self.actual_bits + doubt) / (self.forecast_bits + doubt);
         let tiles = self.survey.tiles_from(zone);
         let needs = self.costs.each_ref().map(|costs| correction * total(&tiles, costs));
 
-        let planned_need = interpolate(&DEAD_ZONES, &needs, self.planned_dead_zone);
-        let margin = (0.1 * planned_need).min(0.01 * self.planned_bits).min(0.1 * spare_bits);
+        let planned_need = interpolate(&DEAD_ZONES, &needs, self.planned.dead_zone);
+        // The margin shrinks with the error that is still to come.
+        let margin =
+            0.005 * self.planned_bits + 0.012 * rough_sqrt(planned_need * self.planned_bits);
+        let margin = margin.min(spare_bits / 4.0);
         let dead_zone = interpolate(&needs.map(|need| -need), &DEAD_ZONES, margin - spare_bits);
 
-        let zone_costs = self.costs.each_ref().map(|costs| total(self.survey.zone(zone), costs));
+        let zone_costs = self.costs.each_ref().map(|costs| total(&self.survey.zones[zone], costs));
         let forecast_bits = interpolate(&DEAD_ZONES, &zone_costs, dead_zone);
         let need = interpolate(&DEAD_ZONES, &needs, dead_zone);
         let later_need = (need - correction * forecast_bits).max(0.0);
+        // However wrong the forecast is for this zone, the later ones keep half of what they need,
+        // or their share of what there is.
         let held_bits = (later_need / 2.0).min(spare_bits * later_need / need);
         let is_last = zone + 1 == self.survey.grid.zones();
         let held_bytes = if is_last { 0 } else { ((held_bits / 8.0) as u64).min(spare_bytes) };
@@ -80,9 +84,9 @@ impl<'a> Steering<'a> {
         self.widest_dead_zone = self.widest_dead_zone.max(course.dead_zone);
     }
 
-    /// The coarseness of the coarsest zone so far.
-    pub(super) fn coarsest(&self) -> Option<f32> {
-        Some(self.table_coarseness + DEAD_ZONE_EFFECT * self.widest_dead_zone)
+    /// The threshold of the coarsest zone so far.
+    pub(super) fn highest_threshold(&self) -> f32 {
+        Coarseness { dead_zone: self.widest_dead_zone, ..self.planned }.threshold()
     }
 }
 
