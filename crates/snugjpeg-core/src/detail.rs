@@ -2,38 +2,40 @@
 
 use crate::{Strip, Unit};
 
-/// For each pair of rows of a unit, a figure for each of its four blocks.
-type PerBlock<T> = [[T; 4]; 4];
-
 impl Strip<'_> {
-    /// The units of a tile, once [`Kernels::sample`](crate::Kernels::sample) has filled them.
-    #[inline]
-    pub fn tile_units(&self, tile: usize) -> &[Unit] {
-        self.lookahead.prefetch(tile);
-        &self.units[tile * self.layout.units_per_tile()..][..self.layout.units_per_tile()]
+    /// Calls `look` with the number and the units of each tile, once
+    /// [`Kernels::sample`](crate::Kernels::sample) has filled them.
+    #[inline(always)]
+    pub fn look_at_samples(mut self, mut look: impl FnMut(usize, &[Unit])) {
+        let units_per_tile = self.units.len() / self.tiles;
+        for (tile, units) in self.units.chunks_exact(units_per_tile).enumerate() {
+            // No DCT follows to fetch the next row meanwhile.
+            (0..2 * units_per_tile).for_each(|_| self.lookahead.step());
+            look(tile, units);
+        }
     }
 }
 
-/// For each pair of rows of a unit, how much detail its four blocks have: the sum of the
+/// For each block of a unit, how much detail each pair of its rows has: the sum of the
 /// differences between the two rows, and between neighbours along each.
 ///
 /// An edge between two blocks costs next to nothing, and is left out.
 #[inline]
-pub fn row_differences(unit: &Unit) -> PerBlock<i32> {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub fn row_differences(unit: &Unit) -> [[i32; 4]; 4] {
+    #[cfg(x86_vector)]
     #[allow(unsafe_code)]
     // SAFETY: the target has SSE2.
     return unsafe { with_sse2(unit) };
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    #[cfg(not(x86_vector))]
     portable(unit)
 }
 
-#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+#[cfg(any(test, not(x86_vector)))]
 #[inline]
-fn portable(unit: &Unit) -> PerBlock<i32> {
+fn portable(unit: &Unit) -> [[i32; 4]; 4] {
     let mut sums = [[0; 4]; 4];
-    for (sums, [upper, lower]) in sums.iter_mut().zip(unit.as_chunks().0) {
-        for (sum, (&upper, &lower)) in
+    for (pair, [upper, lower]) in unit.as_chunks().0.iter().enumerate() {
+        for (sums, (&upper, &lower)) in
             sums.iter_mut().zip(upper.as_chunks::<8>().0.iter().zip(lower.as_chunks().0))
         {
             let next = |row| {
@@ -46,16 +48,16 @@ fn portable(unit: &Unit) -> PerBlock<i32> {
                     + u16::from(lower[x].abs_diff(next_lower[x]))
                     + u16::from(upper[x].abs_diff(lower[x]));
             }
-            *sum = total.into();
+            sums[pair] = total.into();
         }
     }
     sums
 }
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(x86_vector)]
 #[target_feature(enable = "sse2")]
 #[inline]
-fn with_sse2(unit: &Unit) -> PerBlock<i32> {
+fn with_sse2(unit: &Unit) -> [[i32; 4]; 4] {
     use core::arch::x86_64::*;
 
     use bytemuck::cast;
@@ -63,14 +65,15 @@ fn with_sse2(unit: &Unit) -> PerBlock<i32> {
     let along = |row| {
         _mm_sad_epu8(_mm_and_si128(row, _mm_set1_epi64x(i64::MAX >> 7)), _mm_srli_epi64::<8>(row))
     };
-    each!(pair in [0, 1, 2, 3] => {
-        let (upper, lower): ([__m128i; 2], [__m128i; 2]) = (cast(unit[2 * pair]), cast(unit[2 * pair + 1]));
-        let [left, right] = each!(half in [0, 1] => {
-            let between = _mm_sad_epu8(upper[half], lower[half]);
-            _mm_add_epi32(between, _mm_add_epi32(along(upper[half]), along(lower[half])))
+    let rows: &[[[u8; 16]; 2]; 8] = bytemuck::cast_ref(unit);
+    cast(each!(half in [0, 1] => {
+        let [a, b, c, d] = each!(pair in [0, 1, 2, 3] => {
+            let (upper, lower) = (cast(rows[2 * pair][half]), cast(rows[2 * pair + 1][half]));
+            _mm_add_epi32(_mm_sad_epu8(upper, lower), _mm_add_epi32(along(upper), along(lower)))
         });
-        cast(_mm_packs_epi32(left, right))
-    })
+        let (ab, cd) = (_mm_or_si128(a, _mm_slli_epi64::<32>(b)), _mm_or_si128(c, _mm_slli_epi64::<32>(d)));
+        [_mm_unpacklo_epi64(ab, cd), _mm_unpackhi_epi64(ab, cd)]
+    }))
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@
 
 use snugjpeg_core::Layout;
 
-use super::math::{exp2, log2};
+use super::math::{exp2, log2, sum};
 use super::sample::odds;
 use super::setting::Coarseness;
 use super::survey::{CLASSES, PerClass, class_activity, classify, luma_units};
@@ -19,11 +19,9 @@ const DEAD_ZONE_SURCHARGE: f32 = 0.22;
 /// The sum of the products for each class.
 #[inline]
 pub(super) fn total(tiles: &PerClass, costs: &PerClass) -> f32 {
-    let mut sums = [0.0; 4];
-    for (tiles, costs) in tiles.as_chunks::<4>().0.iter().zip(costs.as_chunks::<4>().0) {
-        (0..4).for_each(|lane| sums[lane] += tiles[lane] * costs[lane]);
-    }
-    sums.iter().sum()
+    let mut products = *tiles;
+    (0..CLASSES).for_each(|class| products[class] *= costs[class]);
+    sum(&products)
 }
 
 /// The cost of a tile of some activity.
@@ -58,7 +56,6 @@ impl Evidence {
     /// For each class, the logarithm of the true cost over the rule's. A class with few tiles in
     /// the sample leans on the others, and a small sample on the rule.
     fn corrections(&self) -> PerClass {
-        let sum = |bits: &PerClass| bits.iter().sum::<f32>();
         let doubt = self.rule[CLASSES / 2] / 2.0;
         let overall = (sum(&self.measured_bits) + doubt) / (sum(&self.expected_bits) + doubt);
         core::array::from_fn(|class| {

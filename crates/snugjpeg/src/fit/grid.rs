@@ -22,7 +22,7 @@ impl Grid {
         let tiles_across = usize::from(frame.width).div_ceil(TILE_WIDTH);
         let tiles = tiles_across * frame.mcu_rows();
         // Each zone stops and starts the kernels, so a small image gets fewer.
-        let tiles_per_zone = tiles.div_ceil(MAX_ZONES).max(tiles.div_ceil(16).min(24));
+        let tiles_per_zone = tiles.div_ceil(MAX_ZONES).max(tiles.div_ceil(16).min(32));
         Self { tiles_across, tiles, tiles_per_zone }
     }
 

@@ -5,7 +5,7 @@ const EXPONENT_BIAS: i32 = f32::MAX_EXP - 1;
 
 /// A positive number as `2^exponent * (1 + fraction)`.
 #[inline]
-pub(super) fn exponent_and_fraction(value: f32) -> (i32, f32) {
+pub(super) const fn exponent_and_fraction(value: f32) -> (i32, f32) {
     let bits = value.to_bits();
     let mantissa = f32::from_bits((bits % (1 << MANTISSA_BITS)) | 1f32.to_bits());
     ((bits >> MANTISSA_BITS) as i32 - EXPONENT_BIAS, mantissa - 1.0)
@@ -13,7 +13,7 @@ pub(super) fn exponent_and_fraction(value: f32) -> (i32, f32) {
 
 /// Within 0.002 of the logarithm of a positive number, and exact for powers of two.
 #[inline]
-pub(super) fn log2(value: f32) -> f32 {
+pub(super) const fn log2(value: f32) -> f32 {
     let (exponent, x) = exponent_and_fraction(value);
     exponent as f32 + x + x * (1.0 - x) * (0.4229 - 0.1592 * x)
 }
@@ -28,10 +28,10 @@ pub(super) fn exp2(power: f32) -> f32 {
         * (1.0 + x - x * (1.0 - x) * (0.3045 + 0.0782 * x))
 }
 
-/// Within 7% of the square root, and exact for zero.
+/// Within 7% of the square root, and next to nothing for zero.
 #[inline(always)]
 pub(super) fn rough_sqrt(value: f32) -> f32 {
-    if value == 0.0 { 0.0 } else { f32::from_bits((value.to_bits() + 1f32.to_bits()) / 2) }
+    f32::from_bits(value.to_bits() / 2 + 1f32.to_bits() / 2)
 }
 
 /// The nearest byte to a number that is not negative. Unlike `as`, this makes vector code.
@@ -40,13 +40,28 @@ pub(super) fn round_to_byte(value: f32) -> u8 {
     (if value < 255.0 { value } else { 255.0 } + (1 << MANTISSA_BITS) as f32).to_bits() as u8
 }
 
-/// The least value in a range for which `is_enough` holds, to a 4096th of the range, or the end
-/// of the range.
-pub(super) fn least(mut low: f32, mut high: f32, is_enough: impl Fn(f32) -> bool) -> f32 {
+/// The sum of a multiple of four numbers, added in an order that suits vectors.
+#[inline(always)]
+pub(super) fn sum(terms: &[f32]) -> f32 {
+    let mut sums = [0.0; 4];
+    for terms in terms.as_chunks::<4>().0 {
+        (0..4).for_each(|lane| sums[lane] += terms[lane]);
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
+}
+
+/// The least value in a range for which `is_enough` holds, or the end of the range. It is at
+/// most `tolerance` too high.
+pub(super) fn least(
+    mut low: f32,
+    mut high: f32,
+    tolerance: f32,
+    is_enough: impl Fn(f32) -> bool,
+) -> f32 {
     if is_enough(low) {
         return low;
     }
-    for _ in 0..12 {
+    while high - low > tolerance {
         let middle = (low + high) / 2.0;
         *if is_enough(middle) { &mut high } else { &mut low } = middle;
     }

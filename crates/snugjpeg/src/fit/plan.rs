@@ -13,6 +13,10 @@ use crate::pipeline::{Job, Scratch};
 /// More than the threshold of any tables, in octaves.
 const MAX_THRESHOLD: f32 = 9.0;
 
+/// How far off a search may end, in octaves: for a trial, and for the file.
+const ROUGHLY: f32 = 1.0 / 16.0;
+const CLOSELY: f32 = 1.0 / 128.0;
+
 /// How far apart the two steps of the first trial are, in octaves.
 const STEP_SPAN: f32 = 1.2;
 
@@ -44,9 +48,9 @@ pub(super) fn choose(
     let picks = sample.finish(flat_share);
     let settings = Settings::new(encoder, job.frame.layout, survey.background());
     let finest = settings.finest.coarseness;
-    let that_fits = |forecast: &Forecast, dead_zone, bits| {
+    let that_fits = |forecast: &Forecast, dead_zone, bits, tolerance| {
         let at = |threshold| settings.coarseness_at(threshold, dead_zone);
-        at(least(finest.step, MAX_THRESHOLD, |threshold| {
+        at(least(finest.step, MAX_THRESHOLD, tolerance, |threshold| {
             total(&tiles, &forecast.costs(at(threshold))) <= bits
         }))
     };
@@ -58,14 +62,14 @@ pub(super) fn choose(
     let (first_bits, second_bits) = measured_bits.split_at_mut(first_picks.len());
     let mut forecast = Forecast::new(job.frame.layout);
 
-    let guess = that_fits(&forecast, USUAL_DEAD_ZONE, spare_bits);
+    let guess = that_fits(&forecast, USUAL_DEAD_ZONE, spare_bits, 4.0 * ROUGHLY);
     let step = finest.step.max(guess.step - STEP_SPAN / 2.0);
-    let at = |step| settings.at(Coarseness { step, dead_zone: USUAL_DEAD_ZONE });
+    let at = |step| settings.at(Coarseness { step, dead_zone: USUAL_DEAD_ZONE }, 4.0 * ROUGHLY);
     let first = Trial { picks: first_picks, settings: [at(step), at(step + STEP_SPAN)] };
     first.run(job, &mut forecast, first_bits, scratch);
 
     let Setting { tables, coarseness } =
-        settings.at(that_fits(&forecast, USUAL_DEAD_ZONE, spare_bits));
+        settings.at(that_fits(&forecast, USUAL_DEAD_ZONE, spare_bits, ROUGHLY), ROUGHLY);
     let with = |dead_zone| Setting { tables, coarseness: Coarseness { dead_zone, ..coarseness } };
     let second = Trial { picks: second_picks, settings: [with(0.0), with(2.0 * USUAL_DEAD_ZONE)] };
     second.run(job, &mut forecast, second_bits, scratch);
@@ -82,7 +86,8 @@ pub(super) fn choose(
     let graphics = (4.0 * flat_share).min(1.0);
     let dead_zone = USUAL_DEAD_ZONE * (1.0 - weakness * graphics.max(0.4));
     let caution = (weakness * graphics * (0.02 + 1.3 * residuals.relative_error())).min(0.1);
-    let setting = settings.at(that_fits(&forecast, dead_zone, spare_bits / (1.005 + caution)));
+    let setting = settings
+        .at(that_fits(&forecast, dead_zone, spare_bits / (1.005 + caution), CLOSELY), CLOSELY);
 
     residuals.weigh(survey, &forecast.costs(setting.coarseness));
     let (quality, decent_threshold) = (settings.quality_of(&setting), settings.decent_threshold());

@@ -3,7 +3,7 @@
 use snugjpeg_core::{Layout, Quantizer};
 use snugjpeg_tables::QuantizationTable;
 
-use super::math::{exp2, least, log2, round_to_byte};
+use super::math::{exp2, least, log2, round_to_byte, sum};
 use crate::Encoder;
 
 /// The dead zone that gives a photo about the best picture for its bytes, in octaves above half a
@@ -33,6 +33,17 @@ const WEIGHTS: [f32; 64] = {
         weights[index] /= sum;
     }
     weights
+};
+
+/// The logarithm of each step.
+static OCTAVES: [f32; 256] = {
+    let mut octaves = [0.0; 256];
+    let mut step = 1;
+    while step < 256 {
+        octaves[step] = log2(step as f32);
+        step += 1;
+    }
+    octaves
 };
 
 /// The share of a colour file's bytes that the chroma table decides.
@@ -100,7 +111,7 @@ impl Settings {
         for (shape, table) in shapes.iter_mut().zip(&base_tables) {
             for (index, (shape, &step)) in shape.iter_mut().zip(table.steps()).enumerate() {
                 // A slight tilt keeps equal steps from all growing at the same scale.
-                *shape = exp2(power * log2(step.into()) + f32::from(index as u8) / 1024.0);
+                *shape = exp2(power * OCTAVES[usize::from(step)] + f32::from(index as u8) / 1024.0);
             }
         }
         Self {
@@ -123,13 +134,14 @@ impl Settings {
         Coarseness { step, dead_zone: (threshold - step).max(0.0) }
     }
 
-    /// The setting with the finest tables that are at least so coarse, or with the coarsest.
-    pub(super) fn at(&self, wanted: Coarseness) -> Setting {
+    /// A setting whose tables are at least so coarse, by about `tolerance` octaves more at most, or
+    /// are the coarsest there are.
+    pub(super) fn at(&self, wanted: Coarseness, tolerance: f32) -> Setting {
         if wanted.step <= self.finest.coarseness.step {
             return Setting { coarseness: wanted, ..self.finest };
         }
         // From where every step is 1 to where every step is 255.
-        let mut tables = self.scaled(least(-8.0, 8.0, |octaves| {
+        let mut tables = self.scaled(least(-8.0, 8.0, tolerance, |octaves| {
             typical_step(&self.scaled(octaves), self.chroma_share) >= wanted.step
         }));
         if let Some(levels) = self.background {
@@ -199,16 +211,14 @@ fn with_dc_step_for(levels: [u8; 2], table: &QuantizationTable, finest: u8) -> Q
 
 /// The weighted mean of the logarithms of the steps.
 fn typical_step(tables: &[QuantizationTable; 2], chroma_share: f32) -> f32 {
-    let [luma, chroma] = tables.each_ref().map(|table| {
-        let mut sums = [0.0; 8];
-        for (steps, weights) in
-            table.steps().as_chunks::<8>().0.iter().zip(WEIGHTS.as_chunks::<8>().0)
-        {
-            for column in 0..8 {
-                sums[column] += weights[column] * log2(steps[column].into());
-            }
-        }
-        sums.iter().sum::<f32>()
-    });
+    let (luma, chroma) = (mean_octaves(&tables[0]), mean_octaves(&tables[1]));
     luma + chroma_share * (chroma - luma)
+}
+
+fn mean_octaves(table: &QuantizationTable) -> f32 {
+    let mut terms = [0.0; 64];
+    for ((term, &step), weight) in terms.iter_mut().zip(table.steps()).zip(WEIGHTS) {
+        *term = weight * OCTAVES[usize::from(step)];
+    }
+    sum(&terms)
 }

@@ -28,6 +28,8 @@ pub(super) struct Steering<'a> {
     planned: Coarseness,
     /// The cost of the whole image by the plan.
     planned_bits: f32,
+    /// What is kept in hand to the end, when nothing can make up for an error.
+    last_margin_bits: f32,
     /// What the zones so far were to cost and did cost.
     forecast_bits: f32,
     actual_bits: f32,
@@ -37,12 +39,17 @@ pub(super) struct Steering<'a> {
 impl<'a> Steering<'a> {
     pub(super) fn new(plan: &Plan, survey: &'a Survey) -> Self {
         let planned = plan.setting.coarseness;
+        let planned_from = |zone| total(&survey.tiles_from(zone), &plan.forecast.costs(planned));
+        let (planned_bits, last_zone_bits) =
+            (planned_from(0), planned_from(survey.grid.zones() - 1));
         Self {
             survey,
             costs: DEAD_ZONES
                 .map(|dead_zone| plan.forecast.costs(Coarseness { dead_zone, ..planned })),
             planned,
-            planned_bits: total(&survey.tiles_from(0), &plan.forecast.costs(planned)),
+            planned_bits,
+            last_margin_bits: (0.3 * last_zone_bits)
+                .clamp(0.004 * planned_bits, 0.02 * planned_bits),
             forecast_bits: 0.0,
             actual_bits: 0.0,
             widest_dead_zone: 0.0,
@@ -56,16 +63,15 @@ impl<'a> Steering<'a> {
         let doubt = 0.3 * self.planned_bits + 1.0;
         let correction = (self.actual_bits + doubt) / (self.forecast_bits + doubt);
         let tiles = self.survey.tiles_from(zone);
-        let needs = self.costs.each_ref().map(|costs| correction * total(&tiles, costs));
+        let needs = self.costs_of(&tiles).map(|bits| correction * bits);
 
         let planned_need = interpolate(&DEAD_ZONES, &needs, self.planned.dead_zone);
         // The margin shrinks with the error that is still to come.
-        let margin =
-            0.005 * self.planned_bits + 0.012 * rough_sqrt(planned_need * self.planned_bits);
+        let margin = self.last_margin_bits + 0.012 * rough_sqrt(planned_need * self.planned_bits);
         let margin = margin.min(spare_bits / 4.0);
         let dead_zone = interpolate(&needs.map(|need| -need), &DEAD_ZONES, margin - spare_bits);
 
-        let zone_costs = self.costs.each_ref().map(|costs| total(&self.survey.zones[zone], costs));
+        let zone_costs = self.costs_of(&self.survey.zones[zone]);
         let forecast_bits = interpolate(&DEAD_ZONES, &zone_costs, dead_zone);
         let need = interpolate(&DEAD_ZONES, &needs, dead_zone);
         let later_need = (need - correction * forecast_bits).max(0.0);
@@ -75,6 +81,14 @@ impl<'a> Steering<'a> {
         let is_last = zone + 1 == self.survey.grid.zones();
         let held_bytes = if is_last { 0 } else { ((held_bits / 8.0) as u64).min(spare_bytes) };
         Course { dead_zone, held_bytes, forecast_bits }
+    }
+
+    /// What some tiles cost with each of [`DEAD_ZONES`].
+    #[inline(always)]
+    fn costs_of(&self, tiles: &PerClass) -> [f32; DEAD_ZONES.len()] {
+        let mut totals = [0.0; _];
+        totals.iter_mut().zip(&self.costs).for_each(|(bits, costs)| *bits = total(tiles, costs));
+        totals
     }
 
     /// Takes what a zone did cost, before any of it was cut.

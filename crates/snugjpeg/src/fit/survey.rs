@@ -193,7 +193,10 @@ fn for_each_tile(
         let corner = (first * TILE_WIDTH, mcu_row * job.frame.mcu_height());
         let mut strip = Strip::new(layout, corner, count, scratch.units, scratch.blocks);
         job.kernels.sample(source, &mut strip);
-        (0..count).for_each(|tile| look(first + tile, strip.tile_units(tile)));
+        strip.look_at_samples(
+            #[inline(always)]
+            |tile, units| look(first + tile, units),
+        );
     }
 }
 
@@ -217,9 +220,8 @@ fn four_activities(units: &[Unit], layout: Layout) -> [f32; ROW_STEP] {
 fn whole_activity(units: &[Unit], layout: Layout) -> f32 {
     let sums = units.iter().enumerate().map(|(index, unit)| {
         let paired = [unit[0], unit[4], unit[1], unit[5], unit[2], unit[6], unit[3], unit[7]];
-        let [a, b, c, d] = row_differences(&paired);
-        let sums = core::array::from_fn(|block| a[block] + b[block] + c[block] + d[block]);
-        roots([sums], index, layout)[0] / 2.0
+        let sums = row_differences(&paired).map(|[a, b, c, d]| [a + b + c + d]);
+        roots(sums, index, layout)[0] / 2.0
     });
     activity(sums.sum(), layout)
 }
@@ -228,7 +230,7 @@ fn whole_activity(units: &[Unit], layout: Layout) -> f32 {
 /// root makes one busy block count for less than several calm ones, as it does in bytes.
 #[inline(always)]
 fn roots<const PAIRS: usize>(
-    differences: [[i32; 4]; PAIRS],
+    differences: [[i32; PAIRS]; 4],
     index: usize,
     layout: Layout,
 ) -> [f32; PAIRS] {
@@ -241,7 +243,10 @@ fn roots<const PAIRS: usize>(
     let mut sums = [0.0; PAIRS];
     for (block, weight) in weights.into_iter().enumerate() {
         for pair in 0..PAIRS {
-            sums[pair] += weight * rough_sqrt(differences[pair][block] as f32);
+            // The lesser of the two is the root, except that zero stays exactly zero.
+            let value = differences[block][pair] as f32;
+            let root = rough_sqrt(value);
+            sums[pair] += weight * if root < value { root } else { value };
         }
     }
     sums
