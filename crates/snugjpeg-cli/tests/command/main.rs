@@ -5,6 +5,7 @@ mod colors;
 mod corpus;
 mod files;
 mod formats;
+mod manual;
 mod metadata;
 mod options;
 mod planning;
