@@ -10,6 +10,9 @@ use crate::priced::{BIT, Coder, Gain, Price};
 use crate::stuffing::Amplitudes;
 use crate::tables::Tables;
 
+#[cfg(test)]
+mod tests;
+
 /// Rates are rounded up to this fraction of a bit.
 pub(crate) const EIGHTH: Gain = BIT / 8;
 
@@ -65,7 +68,8 @@ impl Rates {
     }
 }
 
-/// Rounds up. It saturates at 8191 bits, more than two blocks can store with any tables.
+/// Rounds up. It saturates at 8191 bits, more than two blocks can store with any tables, so a
+/// saturated rate holds too. Only a pair of RGB rates may not saturate, as one pays for the other.
 fn eighths(gain: Gain) -> u16 {
     u16::try_from((gain + EIGHTH - 1) / EIGHTH).unwrap_or(u16::MAX)
 }
@@ -79,7 +83,7 @@ fn rgb_rates(
     [y, cb, cr]: [Price; 3],
 ) -> [Gain; 2] {
     // The pixels under a dummy block count in chroma alone. So chroma answers for that much under
-    // every luma block, and a real one for the rest.
+    // every luma block, and a real luma block for the rest.
     let under_dummy = corners.max_priced_energy([Price(0), cb, cr], luma_blocks);
     let under_real = corners.max_priced_energy([y, cb, cr], luma_blocks);
     [

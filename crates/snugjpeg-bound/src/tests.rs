@@ -4,10 +4,20 @@
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::vec::Vec;
 
-use snugjpeg_tables::{Code, HuffmanTable, ZIGZAG};
+use snugjpeg_tables::{Code, HuffmanTable, QuantizationTable, ZIGZAG};
+
+use crate::Tables;
 
 mod blocks;
 mod scans;
+
+/// The luma and the chroma tables of Annex K at a quality.
+pub(crate) fn standard(quality: u8) -> [Tables<'static>; 2] {
+    [
+        Tables::luma(QuantizationTable::LUMA.at_quality(quality).unwrap()),
+        Tables::chroma(QuantizationTable::CHROMA.at_quality(quality).unwrap()),
+    ]
+}
 
 /// A seeded generator (xorshift), so that a failure repeats.
 pub(crate) struct Random(u64);

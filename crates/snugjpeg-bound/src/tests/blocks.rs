@@ -3,7 +3,7 @@ use std::vec::Vec;
 
 use snugjpeg_tables::{HuffmanTable, QuantizationTable};
 
-use super::{Random, Writer, exact_dct};
+use super::{Random, Writer, exact_dct, standard};
 use crate::ac::max_bits_within;
 use crate::energy::{BLOCK_ENERGY, Energy};
 use crate::priced::{BIT, Coder, Gain, Gains, IMPOSSIBLE, Price};
@@ -236,6 +236,29 @@ fn stored_dc_gains_equal_brute_force() {
 }
 
 #[test]
+fn a_block_pays_the_deposit_that_it_leaves_and_gets_the_one_that_it_finds() {
+    let amplitudes = Amplitudes::new();
+    let deposit = |writer: &Writer| Gain::from(State::ALL[writer.state()].deposit_bits()) * BIT;
+    for huffman in huffman_tables() {
+        for (quality, price) in [(10, Price(400)), (75, Price(240)), (100, Price(1000))] {
+            let table = QuantizationTable::LUMA.at_quality(quality).unwrap();
+            let tables = Tables::new(table, &HuffmanTable::LUMA_DC, &huffman);
+            let coder = Coder::new(&tables, ROUNDING, &amplitudes);
+            let mut most = IMPOSSIBLE;
+            for start in Writer::in_each_state() {
+                let mut gains = [IMPOSSIBLE; STATES];
+                gains[start.state()] = 0;
+                let ends = coder.after_ac(&coder.after_dc(&gains, price), price, tables.ac_steps());
+                for (end, gain) in Writer::in_each_state().iter().zip(ends) {
+                    most = most.max(gain + deposit(end) - deposit(&start));
+                }
+            }
+            assert_eq!(coder.block_gain(price), most, "quality {quality}");
+        }
+    }
+}
+
+#[test]
 fn the_search_finds_the_best_price() {
     for best in 0..=Price::MAX.0 {
         let distance = |Price(price)| i64::from(best.abs_diff(price));
@@ -257,7 +280,7 @@ fn limits_equal_those_of_a_floating_point_model() {
         (95, [[781, 1116], [642, 881]]),
         (100, [[1135, 1707], [1071, 1578]]),
     ] {
-        let limits = super::scans::standard(quality)
+        let limits = standard(quality)
             .map(|tables| [max_ac_bits(&tables, arithmetic), max_stored_bits(&tables, arithmetic)]);
         assert_eq!(limits, expected, "quality {quality}");
     }

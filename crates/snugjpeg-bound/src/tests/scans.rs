@@ -1,6 +1,6 @@
 use snugjpeg_tables::{HuffmanTable, QuantizationTable};
 
-use super::{Random, Writer};
+use super::{Random, Writer, standard};
 use crate::color::Corners;
 use crate::energy::{BLOCK_ENERGY, Energy, RESET_LEVEL_ENERGY};
 use crate::priced::{BIT, Coder, IMPOSSIBLE, Price, greatest};
@@ -11,13 +11,6 @@ use crate::{max_ac_bits, max_stored_bits};
 const ARITHMETIC: Arithmetic = Arithmetic::new(Rounding::Nearest)
     .with_coefficient_error_milli(1000)
     .with_color_error_milli(520);
-
-pub(super) fn standard(quality: u8) -> [Tables<'static>; 2] {
-    [
-        Tables::luma(QuantizationTable::LUMA.at_quality(quality).unwrap()),
-        Tables::chroma(QuantizationTable::CHROMA.at_quality(quality).unwrap()),
-    ]
-}
 
 fn limits_at(quality: u8) -> ScanLimits {
     let [luma, chroma] = standard(quality);
@@ -162,6 +155,17 @@ fn blocks_and_markers_are_counted() {
     // An interval's padding can be 14 bits beyond its deposit. The last one has no marker.
     let restarts = |mcus| Scan::new(Samples::Gray, 48, 8).with_restart_interval(mcus);
     assert_eq!([6, 5, 3, 2, 1].map(|mcus| bytes(restarts(mcus)) - 6000), [1, 5, 5, 9, 20]);
+}
+
+#[test]
+fn each_interval_pays_for_its_first_predictors() {
+    // 64 intervals turn an eighth of a bit each into a byte.
+    let scan = Scan::new(Samples::Gray, 64, 64).with_restart_interval(1);
+    let (padding, markers, predictors) = (64 * 14 / 8, 63 * 2, 1);
+    assert_eq!(
+        ScanLimits::from_words([0; 10]).max_scan_bytes(&scan),
+        padding + markers + predictors
+    );
 }
 
 #[test]
