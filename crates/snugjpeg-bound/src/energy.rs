@@ -52,6 +52,8 @@ impl Arithmetic {
 
     /// Sets how far, in thousandths, an 8-bit Y can be from the exact JFIF value of its pixel,
     /// and a Cb or Cr from the exact mean over its pixels. Only RGB input uses it.
+    ///
+    /// An encoder that rounds each pixel's chroma and then rounds their mean needs at least 1000.
     #[must_use]
     pub const fn with_color_error_milli(mut self, error_milli: u32) -> Self {
         self.color_error_milli = error_milli;

@@ -21,6 +21,7 @@ pub enum Samples {
     Gray,
     /// Y, Cb and Cr, converted from RGB as JFIF defines it, with chroma averaged over its pixels.
     /// An MCU at an edge must be filled with RGB pixels before that, such as copies of the edge.
+    /// For an encoder that repeats the averaged chroma there instead, use [`Self::YCbCr`].
     Rgb,
     /// Y, Cb and Cr, with any values.
     YCbCr,

@@ -11,7 +11,8 @@ pub(crate) const RUNS: usize = 16;
 
 /// The tables that code the blocks of one component.
 ///
-/// A symbol that has no code is taken never to occur.
+/// A symbol that has no code is taken never to occur. So is a ZRL that no value follows: the zeros
+/// at the end of a block must be coded as EOB alone.
 #[derive(Clone, Copy, Debug)]
 pub struct Tables<'a> {
     pub(crate) zigzag_steps: [u8; 64],
