@@ -89,11 +89,11 @@ impl<'a> BitWriter<'a> {
             self.bytes[self.len..].first_chunk_mut().expect("the room was asked for");
         let mut count = self.pending_count;
         for (&bits, &length) in words.iter().zip(lengths) {
-            let start = usize::from(count as u8) / 8;
-            self.pending = self.pending.wrapping_shl(length as u32) | bits;
-            let word = self.pending.rotate_right(count % 8 + length as u32);
-            room[start..start + 8].copy_from_slice(&word.to_be_bytes());
+            let start = count & 0xF8;
             count += length as u32;
+            self.pending = self.pending.wrapping_shl(length as u32) | bits;
+            let word = self.pending.wrapping_shl(start.wrapping_sub(count));
+            room[start as usize / 8..][..8].copy_from_slice(&word.to_be_bytes());
         }
         self.len += count as usize / 8;
         self.pending_count = count % 8;

@@ -1,42 +1,34 @@
 /// The components of a file and their sampling, which decide the blocks of an MCU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+// The digits are the components, and the luma blocks across and down. Reading them takes no branch.
+#[repr(u16)]
 pub enum Layout {
     /// One component.
-    Gray,
+    Gray = 0x111,
     /// One luma block, Cb and Cr.
-    Yuv444,
+    Yuv444 = 0x311,
     /// Two luma blocks side by side, Cb and Cr.
-    Yuv422,
+    Yuv422 = 0x321,
     /// Two by two luma blocks, Cb and Cr.
-    Yuv420,
+    Yuv420 = 0x322,
     /// Two luma blocks one above the other, Cb and Cr.
-    Yuv440,
+    Yuv440 = 0x312,
     /// Four luma blocks side by side, Cb and Cr.
-    Yuv411,
+    Yuv411 = 0x341,
     /// Four components, all coded with the luma tables.
-    Cmyk,
+    Cmyk = 0x411,
 }
 
 impl Layout {
     /// How many blocks of the first component lie across an MCU, and how many down.
     pub const fn luma_sampling(self) -> (usize, usize) {
-        match self {
-            Self::Gray | Self::Yuv444 | Self::Cmyk => (1, 1),
-            Self::Yuv422 => (2, 1),
-            Self::Yuv420 => (2, 2),
-            Self::Yuv440 => (1, 2),
-            Self::Yuv411 => (4, 1),
-        }
+        (self as usize >> 4 & 15, self as usize & 15)
     }
 
     /// The number of components. All but the first have one block in an MCU.
     pub const fn components(self) -> usize {
-        match self {
-            Self::Gray => 1,
-            Self::Cmyk => 4,
-            _ => 3,
-        }
+        self as usize >> 8
     }
 
     /// Whether the components after the first use the chroma tables.
@@ -57,7 +49,7 @@ impl Layout {
 
     /// The MCUs in a tile of a [`Strip`](crate::Strip).
     pub const fn mcus_per_tile(self) -> usize {
-        4 / self.luma_sampling().0
+        4 >> (self.luma_sampling().0 / 2)
     }
 
     /// The [`Unit`](crate::Unit)s in a tile of a [`Strip`](crate::Strip).

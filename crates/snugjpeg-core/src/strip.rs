@@ -26,7 +26,7 @@ pub struct Strip<'a> {
 
 impl<'a> Strip<'a> {
     /// The blocks that the vector kernels need as scratch, beyond four for each unit.
-    pub const SPARE_BLOCKS: usize = 12;
+    pub const SPARE_BLOCKS: usize = 16;
 
     /// A strip of `tiles` tiles from the pixel (`left`, `top`), which is the corner of an MCU.
     /// Each tile must begin inside the image.
@@ -85,27 +85,39 @@ impl<'a> Strip<'a> {
     }
 
     /// Transforms all units in two loops, each short enough for the CPU to overlap its rounds.
-    /// `start` makes 512 bytes of a unit, and `finish` makes its four blocks of those.
+    ///
+    /// A unit is done in `PARTS` parts, of which part `p` has the `BLOCKS` blocks `p`, `p + PARTS`
+    /// and so on. `start` makes as many bytes of a part as its blocks have, and `finish` the blocks.
     #[cfg(x86_vector)]
     #[inline(always)]
-    pub(crate) fn transform_in_two_steps<Half: bytemuck::Pod>(
+    pub(crate) fn transform_in_two_steps<
+        const PARTS: usize,
+        const BLOCKS: usize,
+        Half: bytemuck::Pod,
+    >(
         &mut self,
-        start: impl Fn(&Unit) -> Half,
-        finish: impl Fn(Half) -> [Block; 4],
+        start: impl Fn(&Unit, usize) -> Half,
+        finish: impl Fn(Half) -> [Block; BLOCKS],
     ) {
         // The halfway results wait so far up in the blocks that no finished one overwrites them.
         let halfway = &mut self.blocks[Self::SPARE_BLOCKS..][..4 * self.units.len()];
         for (unit, halfway) in self.units.iter().zip(halfway.as_chunks_mut::<4>().0) {
             self.lookahead.step();
-            *halfway = bytemuck::cast(start(unit));
+            for part in 0..PARTS {
+                halfway.as_chunks_mut::<BLOCKS>().0[part] = bytemuck::cast(start(unit, part));
+            }
         }
         self.for_each_unit(
             #[inline(always)]
             |_, unit, blocks, places| {
-                let halfway = &blocks[Self::SPARE_BLOCKS + 4 * unit..][..4];
-                let finished = finish(bytemuck::pod_read_unaligned(bytemuck::cast_slice(halfway)));
-                for block in 0..4 {
-                    blocks[places[block]] = finished[block];
+                for part in 0..PARTS {
+                    let halfway =
+                        &blocks[Self::SPARE_BLOCKS + 4 * unit + BLOCKS * part..][..BLOCKS];
+                    let finished =
+                        finish(bytemuck::pod_read_unaligned(bytemuck::cast_slice(halfway)));
+                    for block in 0..BLOCKS {
+                        blocks[places[part + PARTS * block]] = finished[block];
+                    }
                 }
             },
         );

@@ -66,8 +66,9 @@ pub(crate) fn put_tokens<'a, const BATCH: usize>(
 ) -> BitWriter<'a> {
     let mut writer = BitWriter { ..writer };
     let mut indices = [[0u16; 16]; BATCH];
-    let (mut words, mut lengths) = ([[[0u64; 4]; 2]; BATCH], [[[0u64; 4]; 2]; BATCH]);
-    let (words, lengths) = (words.as_flattened_mut(), lengths.as_flattened_mut());
+    // Each is four words and their lengths.
+    let mut words = [[[_mm256_setzero_si256(); 2]; 2]; BATCH];
+    let words = words.as_flattened_mut();
     while tokens.values.len() >= 16 {
         let batch = tokens.take(16 * BATCH.min(tokens.values.len() / 16));
         for (indices, group) in indices.iter_mut().zip(batch.groups()) {
@@ -83,30 +84,32 @@ pub(crate) fn put_tokens<'a, const BATCH: usize>(
                 }));
                 join_pairs(entries, _mm256_cvtepi16_epi32(cast(values.as_chunks::<8>().0[half])))
             });
-            // These lanes are in the order 0, 2, 1, 3.
             let second_lengths = _mm256_unpackhi_epi64(front.1, back.1);
             let word_lengths =
                 _mm256_add_epi64(_mm256_unpacklo_epi64(front.1, back.1), second_lengths);
             let too_long =
                 _mm256_cmpgt_epi32(word_lengths, _mm256_set1_epi32(BitWriter::MAX_LENGTH as i32));
+            // Unpacking leaves the lanes in the order 0, 2, 1, 3, and they are stored like that.
             if _mm256_movemask_epi8(too_long) == 0 {
-                let firsts = _mm256_unpacklo_epi64(front.0, back.0);
-                let shifted = _mm256_sllv_epi64(
-                    firsts,
-                    _mm256_and_si256(second_lengths, _mm256_set1_epi64x(63)),
-                );
+                let shifted =
+                    _mm256_sllv_epi64(_mm256_unpacklo_epi64(front.0, back.0), second_lengths);
                 let joined = _mm256_or_si256(shifted, _mm256_unpackhi_epi64(front.0, back.0));
-                words[count] = cast(_mm256_permute4x64_epi64::<0xD8>(joined));
-                lengths[count] = cast(_mm256_permute4x64_epi64::<0xD8>(word_lengths));
+                words[count % words.len()] = [joined, word_lengths];
                 count += 1;
             } else {
-                words[count..count + 2].copy_from_slice(&[cast(front.0), cast(back.0)]);
-                lengths[count..count + 2].copy_from_slice(&[cast(front.1), cast(back.1)]);
-                count += 2;
+                for (pairs, lengths) in [front, back] {
+                    let swap = |lanes| _mm256_permute4x64_epi64::<0xD8>(lanes);
+                    words[count % words.len()] = [swap(pairs), swap(lengths)];
+                    count += 1;
+                }
             }
         }
-        for (words, lengths) in words[..count].iter().zip(&*lengths) {
-            writer.put_all(words, lengths);
+        for words in &words[..count] {
+            let [bits, lengths]: &[[u64; 4]; 2] = bytemuck::cast_ref(words);
+            writer.put_all(
+                &each!(lane in [0, 2, 1, 3] => bits[lane]),
+                &each!(lane in [0, 2, 1, 3] => lengths[lane]),
+            );
         }
     }
     scalar::put_tokens(tokens, book, &mut writer);

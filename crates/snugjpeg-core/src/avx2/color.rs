@@ -52,6 +52,10 @@ fn convert_pixels<const ACROSS: usize, const DOWN: usize, const BYTES: usize>(
     let gather = _mm256_add_epi8(starts, _mm256_set1_epi32(Channels::of(packing).gather_order()));
     let [cb_weights, cr_weights] = const { chroma_weights(ACROSS * DOWN) };
 
+    // Hidden from the compiler, which would make four constants of it and run out of registers.
+    let third_bytes = core::hint::black_box(vector!(u8, |byte| byte % 4 * 4 + 2));
+    let samples = |numbers| samples(numbers, third_bytes);
+
     rgb::convert_strip::<ACROSS, DOWN>(source, packing, strip, |rows| {
         let mut luma = [[0; 32]; DOWN];
         let mut sums = [_mm256_setzero_si256(); 4];
@@ -64,11 +68,12 @@ fn convert_pixels<const ACROSS: usize, const DOWN: usize, const BYTES: usize>(
                 let pixels = _mm256_shuffle_epi8(loaded, gather);
                 let differences = _mm256_maddubs_epi16(pixels, _mm256_set1_epi16(i16::from_le_bytes([1, 0xFF])));
                 sums[quarter] = _mm256_add_epi16(sums[quarter], differences);
-                let green = _mm256_and_si256(pixels, _mm256_set1_epi32(0xFF << 16));
-                _mm256_add_epi32(weigh(differences, LUMA_WEIGHTS, LUMA_OFFSET), green)
+                // The upper word stays: G, and above it a byte that nobody looks at.
+                let start = _mm256_blend_epi16::<0x55>(pixels, _mm256_set1_epi32(LUMA_OFFSET));
+                weigh(differences, LUMA_WEIGHTS, start)
             })));
         }
-        let chroma = |sums, weights| weigh(sums, weights, CHROMA_OFFSET);
+        let chroma = |sums, weights| weigh(sums, weights, _mm256_set1_epi32(CHROMA_OFFSET));
         let chroma = if ACROSS == 1 {
             let row =
                 |weights| samples(each!(quarter in [0, 1, 2, 3] => chroma(sums[quarter], weights)));
@@ -92,9 +97,9 @@ fn convert_pixels<const ACROSS: usize, const DOWN: usize, const BYTES: usize>(
 
 #[inline]
 #[target_feature(enable = "avx2,bmi2")]
-fn weigh(differences: __m256i, weights: Weights, offset: i32) -> __m256i {
+fn weigh(differences: __m256i, weights: Weights, start: __m256i) -> __m256i {
     let weighted = _mm256_madd_epi16(differences, _mm256_set1_epi32(cast(weights)));
-    _mm256_add_epi32(weighted, _mm256_set1_epi32(offset))
+    _mm256_add_epi32(weighted, start)
 }
 
 #[inline]
@@ -108,7 +113,8 @@ fn add_neighbours(left: __m256i, right: __m256i) -> __m256i {
 /// The whole parts of 32 numbers that have 16 fraction bits.
 #[inline]
 #[target_feature(enable = "avx2,bmi2")]
-fn samples(numbers: [__m256i; 4]) -> __m256i {
-    let [a, b, c, d] = each!(quarter in [0, 1, 2, 3] => _mm256_srli_epi32::<16>(numbers[quarter]));
-    _mm256_packus_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d))
+fn samples(numbers: [__m256i; 4], third_bytes: __m256i) -> __m256i {
+    let [a, b, c, d] =
+        each!(quarter in [0, 1, 2, 3] => _mm256_shuffle_epi8(numbers[quarter], third_bytes));
+    _mm256_blend_epi32::<0xCC>(_mm256_blend_epi32::<0xAA>(a, b), _mm256_blend_epi32::<0xAA>(c, d))
 }

@@ -4,9 +4,9 @@ use core::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::zigzag::zigzag;
-use crate::Strip;
+use super::zigzag::Zigzag;
 use crate::dct::{Arithmetic, COLUMN_SHIFT, SAMPLE_SCALE};
+use crate::{Block, Strip, Unit};
 
 #[target_feature(enable = "avx2")]
 pub(crate) fn transform(strip: &mut Strip<'_>) {
@@ -15,32 +15,41 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
         subtract: |a, b| _mm256_sub_epi16(a, b),
         scale: |a, fraction| _mm256_mulhrs_epi16(a, _mm256_set1_epi16(fraction)),
     };
-    strip.transform_in_two_steps(#[inline(always)] |unit| {
-        // First the even blocks, which are the lower halves of the lanes, then the odd ones.
-        each!(first in [0, 1] => {
-            // With row i beside row 7 - i, one multiplication widens, scales and folds them.
-            let pairs = each!(row in [0, 1, 2, 3] => {
-                let (upper, lower) = (cast(unit[row]), cast(unit[7 - row]));
-                if first == 0 { _mm256_unpacklo_epi8(upper, lower) } else { _mm256_unpackhi_epi8(upper, lower) }
-            });
-            let plus = _mm256_set1_epi16(cast([SAMPLE_SCALE as i8, SAMPLE_SCALE as i8]));
-            let minus = _mm256_set1_epi16(cast([SAMPLE_SCALE as i8, -SAMPLE_SCALE as i8]));
-            let mut vertical = arithmetic.pass_from_folded(
-                each!(row in [0, 1, 2, 3] => _mm256_maddubs_epi16(pairs[row], plus)),
-                each!(row in [0, 1, 2, 3] => _mm256_maddubs_epi16(pairs[row], minus)),
-            );
-            vertical[0] = _mm256_sub_epi16(vertical[0], _mm256_set1_epi16(COLUMN_SHIFT));
-            transpose(vertical)
-})}, #[inline(always)] |columns| {
-        let [[first, third], [second, fourth]] = each!(half in [0, 1] => {
-            let groups = zigzag(arithmetic.pass(columns[half]));
-            [
-                cast(each!(pair in [0, 2, 4, 6] => _mm256_permute2x128_si256::<0x20>(groups[pair], groups[pair + 1]))),
-                cast(each!(pair in [0, 2, 4, 6] => _mm256_permute2x128_si256::<0x31>(groups[pair], groups[pair + 1]))),
-            ]
-        });
-        [first, second, third, fourth]
+    let first_pass = |unit: &Unit, part| {
+        let (sums, differences) = fold_rows(unit, part);
+        let mut vertical = arithmetic.pass_from_folded(sums, differences);
+        vertical[0] = _mm256_sub_epi16(vertical[0], _mm256_set1_epi16(COLUMN_SHIFT));
+        transpose(vertical)
+    };
+    let zigzag = Zigzag::new();
+    strip.transform_in_two_steps::<2, 2, _>(first_pass, |columns| {
+        split_lanes(zigzag.sort(arithmetic.pass(columns)))
     });
+}
+
+/// The scaled sums and differences of rows `i` and `7 - i`, for the even blocks (part 0) or the odd.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn fold_rows(unit: &Unit, part: usize) -> ([__m256i; 4], [__m256i; 4]) {
+    // With the two rows side by side, one multiplication widens, scales and folds them.
+    let pairs = each!(row in [0, 1, 2, 3] => match part {
+        0 => _mm256_unpacklo_epi8(cast(unit[row]), cast(unit[7 - row])),
+        _ => _mm256_unpackhi_epi8(cast(unit[row]), cast(unit[7 - row])),
+    });
+    let fold = |sign: i8| {
+        let weights = _mm256_set1_epi16(cast([SAMPLE_SCALE as i8, sign * SAMPLE_SCALE as i8]));
+        each!(row in [0, 1, 2, 3] => _mm256_maddubs_epi16(pairs[row], weights))
+    };
+    (fold(1), fold(-1))
+}
+
+/// The block in the lower lanes, and that in the upper ones.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn split_lanes(groups: [__m256i; 8]) -> [Block; 2] {
+    let lower = |first: usize| _mm256_permute2x128_si256::<0x20>(groups[first], groups[first + 1]);
+    let upper = |first: usize| _mm256_permute2x128_si256::<0x31>(groups[first], groups[first + 1]);
+    cast([lower(0), lower(2), lower(4), lower(6), upper(0), upper(2), upper(4), upper(6)])
 }
 
 /// Transposes the eight by eight words in each lane.

@@ -11,25 +11,33 @@ use bytemuck::cast;
 
 use crate::dct::ZIGZAG_OF_TRANSPOSED;
 
+/// A shuffle of the words in both lanes, each as a pair of byte indices.
+type Shuffle = [[u16; 8]; 2];
+
 struct Route {
-    /// For each source vector and column, the word to put there, as a pair of byte indices.
-    spread: [[u16; 8]; 8],
+    /// For each source vector, what puts its words in their columns.
+    spread: [Shuffle; 8],
     /// For each target and source vector, a bit for each column that moves.
     blends: [[i32; 8]; 8],
-    /// For each target vector and word, its column, as a pair of byte indices.
-    sort: [[u16; 8]; 8],
+    /// For each target vector, what takes its words from their columns.
+    sort: [Shuffle; 8],
 }
 
 const ROUTE: Route = {
+    const fn set(shuffle: &mut Shuffle, to: usize, from: usize) {
+        shuffle[0][to] = from as u16 * 0x0202 + 0x0100;
+        shuffle[1][to] = shuffle[0][to];
+    }
     let mut columns = [0; 64];
     assert!(assign_columns(&mut columns, 0, [0; 8], [0; 8]));
-    let mut route = Route { spread: [[0; 8]; 8], blends: [[0; 8]; 8], sort: [[0; 8]; 8] };
+    let no_shuffles = [[[0; 8]; 2]; 8];
+    let mut route = Route { spread: no_shuffles, blends: [[0; 8]; 8], sort: no_shuffles };
     let mut position = 0;
     while position < 64 {
         let (index, column) = (ZIGZAG_OF_TRANSPOSED[position] as usize, columns[position]);
-        route.spread[index / 8][column] = index as u16 % 8 * 0x0202 + 0x0100;
+        set(&mut route.spread[index / 8], column, index % 8);
         route.blends[position / 8][index / 8] |= 1 << column;
-        route.sort[position / 8][position % 8] = column as u16 * 0x0202 + 0x0100;
+        set(&mut route.sort[position / 8], position % 8, column);
         position += 1;
     }
     route
@@ -60,19 +68,36 @@ const fn assign_columns(
     false
 }
 
-/// From a vector for each horizontal frequency, one for each eight zigzag positions.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn zigzag(frequencies: [__m256i; 8]) -> [__m256i; 8] {
-    let shuffle = |words, order: [u16; 8]| _mm256_shuffle_epi8(words, cast([order; 2]));
-    let spread = each!(source in [0, 1, 2, 3, 4, 5, 6, 7] => shuffle(frequencies[source], ROUTE.spread[source]));
-    macro_rules! targets {
-        ($($target:literal)*) => { [$(targets!($target from 1 2 3 4 5 6 7)),*] };
-        ($target:literal from $($source:literal)*) => {{
-            let mut words = spread[0];
-            $(words = _mm256_blend_epi16::<{ ROUTE.blends[$target][$source] }>(words, spread[$source]);)*
-            shuffle(words, ROUTE.sort[$target])
-        }};
+/// The shuffles of the route, hidden from the compiler, which would replace each with three.
+#[derive(Clone, Copy)]
+pub(super) struct Zigzag(&'static [[Shuffle; 8]; 2]);
+
+impl Zigzag {
+    pub(super) fn new() -> Self {
+        Self(core::hint::black_box(const { &[ROUTE.spread, ROUTE.sort] }))
     }
-    targets!(0 1 2 3 4 5 6 7)
+
+    /// From a vector for each horizontal frequency, one for each eight zigzag positions.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn sort(self, frequencies: [__m256i; 8]) -> [__m256i; 8] {
+        let [spread, sort] = self.0;
+        let sources = each!(source in [0, 1, 2, 3, 4, 5, 6, 7] => {
+            _mm256_shuffle_epi8(frequencies[source], cast(spread[source]))
+        });
+        macro_rules! targets {
+            ($($target:literal)*) => { [$(targets!($target from 1 2 3 4 5 6 7)),*] };
+            ($target:literal from $($source:literal)*) => {{
+                let mut words = sources[0];
+                $(
+                    words = _mm256_blend_epi16::<{ ROUTE.blends[$target][$source] }>(
+                        words,
+                        sources[$source],
+                    );
+                )*
+                _mm256_shuffle_epi8(words, cast(sort[$target]))
+            }};
+        }
+        targets!(0 1 2 3 4 5 6 7)
+    }
 }

@@ -170,7 +170,7 @@ fn join(values: &[i16; 64], [sizes, codes, lengths]: [__m512i; 3]) -> [__m512i; 
         let codes = _mm512_cvtepu8_epi16(cast::<_, [__m256i; 2]>(codes)[half]);
         // Inverted, a negative value's amplitude is its magnitude.
         let signs = _mm512_srai_epi16::<15>(values[half]);
-        let amplitudes = _mm512_sub_epi16(_mm512_xor_si512(signs, _mm512_set1_epi8(-1)), values[half]);
+        let amplitudes = _mm512_ternarylogic_epi32::<0xC3>(_mm512_abs_epi16(values[half]), signs, signs);
         let left_aligned = _mm512_shrdv_epi16(_mm512_setzero_si512(), amplitudes, sizes);
         let tokens = _mm512_shldv_epi16(codes, left_aligned, sizes);
 

@@ -4,8 +4,8 @@ use core::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::Strip;
 use crate::dct::{Arithmetic, COLUMN_SHIFT, SAMPLE_SCALE, ZIGZAG_OF_TRANSPOSED};
+use crate::{Block, Strip, Unit};
 
 #[target_feature(enable = "avx512vbmi")]
 pub(crate) fn transform(strip: &mut Strip<'_>) {
@@ -14,42 +14,42 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
         subtract: |a, b| _mm512_sub_epi16(a, b),
         scale: |a, fraction| _mm512_mulhrs_epi16(a, _mm512_set1_epi16(fraction)),
     };
-    strip.transform_in_two_steps(
-        #[inline(always)]
-        |unit| {
-            // With row i beside row 7 - i, one multiplication widens, scales and folds them.
-            let two_rows: [__m512i; 4] = cast(*unit);
-            let outer = vector!(u8, |byte| byte / 2 + byte % 2 * 96);
-            let inner = vector!(u8, |byte| byte / 2 + 32 + byte % 2 * 32);
-            let pairs = each!(row in [0, 1, 2, 3] => {
-                let order = [outer, inner][row % 2];
-                _mm512_permutex2var_epi8(two_rows[row / 2], order, two_rows[3 - row / 2])
-            });
-            let plus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, SAMPLE_SCALE as i8]));
-            let minus = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, -SAMPLE_SCALE as i8]));
-            let mut vertical = arithmetic.pass_from_folded(
-                each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], plus)),
-                each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], minus)),
-            );
-            vertical[0] = _mm512_sub_epi16(vertical[0], _mm512_set1_epi16(COLUMN_SHIFT));
-            transpose(vertical)
-        },
-        #[inline(always)]
-        |columns| {
-            let [u0, u1, u2, u3, u4, u5, u6, u7] = arithmetic.pass(columns);
+    let first_pass = |unit: &Unit, _| {
+        let (sums, differences) = fold_rows(unit);
+        let mut vertical = arithmetic.pass_from_folded(sums, differences);
+        vertical[0] = _mm512_sub_epi16(vertical[0], _mm512_set1_epi16(COLUMN_SHIFT));
+        transpose(vertical)
+    };
+    strip.transform_in_two_steps::<1, 4, _>(first_pass, |columns| zigzag(arithmetic.pass(columns)));
+}
 
-            let (lower, upper) =
-                (transpose_lanes([u0, u1, u2, u3]), transpose_lanes([u4, u5, u6, u7]));
-            let first_half = vector!(u16, |position| ZIGZAG_OF_TRANSPOSED[position]);
-            let second_half = vector!(u16, |position| ZIGZAG_OF_TRANSPOSED[32 + position]);
-            each!(block in [0, 1, 2, 3] => {
-            cast([
-                           _mm512_permutex2var_epi16(lower[block], first_half, upper[block]),
-                           _mm512_permutex2var_epi16(lower[block], second_half, upper[block]),
-                       ])
-                   })
-        },
-    );
+/// The scaled sums and differences of rows `i` and `7 - i`.
+#[inline]
+#[target_feature(enable = "avx512vbmi")]
+fn fold_rows(unit: &Unit) -> ([__m512i; 4], [__m512i; 4]) {
+    // With the two rows side by side, one multiplication widens, scales and folds them.
+    let two_rows: [__m512i; 4] = cast(*unit);
+    let outer = vector!(u8, |byte| byte / 2 + byte % 2 * 96);
+    let inner = vector!(u8, |byte| byte / 2 + 32 + byte % 2 * 32);
+    let pairs = each!(row in [0, 1, 2, 3] => {
+        _mm512_permutex2var_epi8(two_rows[row / 2], [outer, inner][row % 2], two_rows[3 - row / 2])
+    });
+    let fold = |sign: i8| {
+        let weights = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, sign * SAMPLE_SCALE as i8]));
+        each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], weights))
+    };
+    (fold(1), fold(-1))
+}
+
+/// From a vector for each horizontal frequency, the four blocks.
+#[inline]
+#[target_feature(enable = "avx512vbmi")]
+fn zigzag([u0, u1, u2, u3, u4, u5, u6, u7]: [__m512i; 8]) -> [Block; 4] {
+    let (lower, upper) = (transpose_lanes([u0, u1, u2, u3]), transpose_lanes([u4, u5, u6, u7]));
+    let order: [__m512i; 2] = cast(lanes!([u16; 64], |position| ZIGZAG_OF_TRANSPOSED[position]));
+    each!(block in [0, 1, 2, 3] => cast(each!(half in [0, 1] => {
+        _mm512_permutex2var_epi16(lower[block], order[half], upper[block])
+    })))
 }
 
 /// Transposes the eight by eight words in each lane.
