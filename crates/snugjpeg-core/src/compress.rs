@@ -25,7 +25,7 @@ const fn set_bits(mask: usize) -> u64 {
     if mask == 0 { 0 } else { set_bits(mask & (mask - 1)) << 8 | mask.trailing_zeros() as u64 }
 }
 
-/// Writes the tokens that `kept` selects and returns their count. `shuffle` gets the number of a
+/// Writes the tokens that `kept` selects. `shuffle` gets the number of a
 /// group of eight positions and an order of bytes, and returns that group's values in that order.
 #[inline(always)]
 pub(crate) fn write_tokens(
@@ -34,24 +34,26 @@ pub(crate) fn write_tokens(
     dc_difference: i16,
     window: Window<'_>,
     shuffle: impl Fn(usize, [u8; 16]) -> [i16; 8],
-) -> usize {
+) {
     let (flags, mut count) = (u64::from_ne_bytes([flag; 8]), 0);
     macro_rules! write_groups {
         ($($group:literal)*) => {$(
             let mask = usize::from((kept >> (8 * $group)) as u8);
             let positions = SET_BITS[mask] + flags + u64::from_ne_bytes([8 * $group; 8]);
-            window.values[count..count + 8].copy_from_slice(&shuffle($group, SHUFFLES.0[mask]));
-            window.positions[count..count + 8].copy_from_slice(&positions.to_le_bytes());
+            let start = count;
             count += mask.count_ones() as usize;
+            window.values[start..start + 8].copy_from_slice(&shuffle($group, SHUFFLES.0[mask]));
+            window.positions[start..start + 8].copy_from_slice(&positions.to_le_bytes());
         )*};
     }
+    // Most blocks end early.
     write_groups!(0);
     if kept >> 8 != 0 {
         write_groups!(1 2 3);
-        if kept >> 32 != 0 {
-            write_groups!(4 5 6 7);
-        }
     }
+    if kept >> 32 != 0 {
+        write_groups!(4 5 6 7);
+    }
+    debug_assert_eq!(count, kept.count_ones() as usize);
     window.values[0] = dc_difference;
-    count
 }

@@ -26,7 +26,7 @@ pub struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     /// The shortest buffers that hold any MCU.
-    pub const MIN_CAPACITY: usize = 5 * 64 + WINDOW + 1;
+    pub const MIN_CAPACITY: usize = 6 * WINDOW + 1;
 
     /// An empty stream in two buffers.
     ///
@@ -60,41 +60,55 @@ impl<'a> Tokens<'a> {
 
     /// Appends as many whole MCUs as are sure to fit, and returns the number of blocks taken.
     ///
-    /// `prepare` gets a quantizer and the flag for its positions. `tokenize` gets that result, a
-    /// block and its predictor. It writes the block's tokens, and returns their count.
+    /// `prepare` gets a quantizer and the flag for its positions. `quantize` gets that result, a
+    /// block and its predictor, and returns the block's [`token_positions`] and its values.
+    /// `write` makes tokens of those. It runs one block behind, so that it need not wait for them.
     #[inline(always)]
-    pub(crate) fn append<'q, Prepared, Predictor>(
+    pub(crate) fn append<'q, Prepared, Predictor, Values: bytemuck::Zeroable>(
         &mut self,
         mcus: &Mcus<'q>,
         [first, second, third, fourth]: &mut [Predictor; 4],
         prepare: impl Fn(&'q Quantizer, u8) -> Prepared,
-        tokenize: impl Fn(&Prepared, &Block, &mut Predictor, Window<'_>) -> usize,
+        quantize: impl Fn(&Prepared, &Block, &mut Predictor) -> (u64, Values),
+        write: impl Fn(u64, Values, Window<'_>),
     ) -> usize {
         let &Mcus { blocks, layout, quantizers } = mcus;
         let luma = prepare(&quantizers[0], 0);
         let table = u8::from(layout.has_chroma());
         let others = prepare(&quantizers[usize::from(table)], table * CHROMA_FLAG);
         let (luma_count, count) = (layout.luma_blocks(), layout.blocks_per_mcu());
-        let last_start = self.values.len() - (count - 1) * 64 - WINDOW - 1;
+        let last_start = self.values.len() - 1 - count * WINDOW;
         let values = &mut self.values[..self.positions.len() - 1];
         let positions = &mut self.positions[1..];
 
         let (mut len, mut rest) = (self.len, blocks);
-        while len <= last_start
+        let mut waiting = (0u64, Values::zeroed());
+        macro_rules! write_and_keep {
+            ($next:expr) => {
+                let (kept, quantized) = core::mem::replace(&mut waiting, $next);
+                write(kept, quantized, Window::at(len, values, positions));
+                len += kept.count_ones() as usize;
+            };
+        }
+        while len + waiting.0.count_ones() as usize <= last_start
             && let Some((mcu, later)) = rest.split_at_checked(count)
         {
             let (luma_blocks, other_blocks) = mcu.split_at(luma_count);
             for block in luma_blocks {
-                len += tokenize(&luma, block, first, Window::at(len, values, positions));
+                write_and_keep!(quantize(&luma, block, first));
             }
             if let [second_block, third_block, more @ ..] = other_blocks {
-                len += tokenize(&others, second_block, second, Window::at(len, values, positions));
-                len += tokenize(&others, third_block, third, Window::at(len, values, positions));
+                write_and_keep!(quantize(&others, second_block, second));
+                write_and_keep!(quantize(&others, third_block, third));
                 if let [block] = more {
-                    len += tokenize(&others, block, fourth, Window::at(len, values, positions));
+                    write_and_keep!(quantize(&others, block, fourth));
                 }
             }
             rest = later;
+        }
+        if let (kept @ 1.., quantized) = waiting {
+            write(kept, quantized, Window::at(len, values, positions));
+            len += kept.count_ones() as usize;
         }
         self.len = len;
         blocks.len() - rest.len()

@@ -13,13 +13,16 @@ struct Prepared {
     positions: __m512i,
 }
 
+/// The quantized halves of a block, and its flagged positions.
+type Quantized = [__m512i; 3];
+
 #[target_feature(enable = "avx512vbmi2,bmi1,bmi2,lzcnt,popcnt")]
 pub(crate) fn tokenize(
     mcus: &Mcus<'_>,
     predictors: &mut Predictors,
     tokens: &mut Tokens<'_>,
 ) -> usize {
-    let mut previous = each!(component in [0, 1, 2, 3] => _mm512_set1_epi16(predictors[component]));
+    let mut previous = predictors.map(|predictor| _mm512_set1_epi16(predictor));
     let taken = tokens.append(
         mcus,
         &mut previous,
@@ -27,13 +30,10 @@ pub(crate) fn tokenize(
             reciprocals: cast(quantizer.reciprocals),
             shifts: cast(quantizer.shifts),
             thresholds: cast(quantizer.thresholds),
-            positions: _mm512_or_si512(
-                vector!(u8, |position| position),
-                _mm512_set1_epi8(flag as i8),
-            ),
+            positions: _mm512_or_si512(vector!(u8, |lane| lane), _mm512_set1_epi8(flag as i8)),
         },
         #[inline(always)]
-        |prepared, block, predictor, Window { values, positions }| {
+        |prepared, block, previous| {
             let coefficients: [__m512i; 2] = cast(*block);
             let [(front_mask, front), (back_mask, back)] = each!(half in [0, 1] => {
                 let magnitudes = _mm512_abs_epi16(coefficients[half]);
@@ -41,30 +41,28 @@ pub(crate) fn tokenize(
                 let products = _mm512_mulhi_epi16(coefficients[half], prepared.reciprocals[half]);
                 (non_zero, _mm512_maskz_mulhrs_epi16(non_zero, products, prepared.shifts[half]))
             });
+            let front = _mm512_mask_sub_epi16(front, 1, front, core::mem::replace(previous, front));
             let kept = token_positions(u64::from(front_mask) | u64::from(back_mask) << 32);
-
-            let front =
-                _mm512_mask_sub_epi16(front, 1, front, core::mem::replace(predictor, front));
-
-            // Zen 4 makes a zeroing compress wait for its destination, so this one merges.
-            let kept_positions =
-                _mm512_mask_compress_epi8(prepared.positions, kept, prepared.positions);
-            let mut store = |half: usize| {
-                let kept_positions = cast::<_, [__m256i; 2]>(kept_positions)[half];
-                let kept_values =
-                    _mm512_permutex2var_epi16(front, _mm512_cvtepu8_epi16(kept_positions), back);
-                values.as_chunks_mut::<32>().0[half] = cast(kept_values);
-                positions.as_chunks_mut::<32>().0[half] = cast(kept_positions);
-            };
-            let count = kept.count_ones() as usize;
-            store(0);
-            if count > 32 {
-                store(1);
-            }
-            count
+            (kept, [front, back, prepared.positions])
         },
+        |kept, quantized, window| write(kept, quantized, window),
     );
-    *predictors =
-        each!(component in [0, 1, 2, 3] => _mm512_cvtsi512_si32(previous[component]) as i16);
+    *predictors = previous.map(|front| _mm512_cvtsi512_si32(front) as i16);
     taken
+}
+
+#[inline]
+#[target_feature(enable = "avx512vbmi2,popcnt")]
+fn write(kept: u64, [front, back, positions]: Quantized, window: Window<'_>) {
+    // Zen 4 makes a zeroing compress wait for its destination, so this one merges.
+    let positions: [__m256i; 2] = cast(_mm512_mask_compress_epi8(positions, kept, positions));
+    let mut store = |half: usize| {
+        let values = _mm512_permutex2var_epi16(front, _mm512_cvtepu8_epi16(positions[half]), back);
+        window.values.as_chunks_mut::<32>().0[half] = cast(values);
+        window.positions.as_chunks_mut::<32>().0[half] = cast(positions[half]);
+    };
+    store(0);
+    if kept.count_ones() > 32 {
+        store(1);
+    }
 }

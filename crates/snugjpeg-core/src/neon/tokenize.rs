@@ -4,7 +4,7 @@ use bytemuck::cast;
 
 use crate::compress::write_tokens;
 use crate::tokens::{Mcus, token_positions};
-use crate::{Predictors, Tokens};
+use crate::{Block, Predictors, Quantizer, Tokens};
 
 #[target_feature(enable = "neon")]
 pub(crate) fn tokenize(
@@ -16,35 +16,35 @@ pub(crate) fn tokenize(
         mcus,
         predictors,
         |quantizer, flag| (quantizer, flag),
-        |&(quantizer, flag), block, predictor, window| {
-            let load = |words: &[i16; 64], group: usize| {
-                cast::<[i16; 8], int16x8_t>(words.as_chunks().0[group])
-            };
-            let non_zero = each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
-                vcgeq_s16(vabsq_s16(load(block, group)), load(&quantizer.thresholds, group))
+        |&(quantizer, flag), block, predictor| {
+            let (non_zero, values) = quantize(quantizer, block);
+            let dc = vgetq_lane_s16::<0>(values[0]);
+            (token_positions(non_zero), (values, flag, dc - core::mem::replace(predictor, dc)))
+        },
+        |kept, (values, flag, dc_difference), window| {
+            write_tokens(kept, flag, dc_difference, window, |group, order| {
+                cast(vqtbl1q_u8(cast(values[group]), cast(order)))
             });
-            let quantize = |group: usize| {
-                // The multiplication doubles its product, and the shift takes that back.
-                let products = vshrq_n_s16::<1>(vqdmulhq_s16(
-                    load(block, group),
-                    load(&quantizer.reciprocals, group),
-                ));
-                vandq_s16(
-                    vqrdmulhq_s16(products, load(&quantizer.shifts, group)),
-                    cast(non_zero[group]),
-                )
-            };
-            let dc = vgetq_lane_s16::<0>(quantize(0));
-            let kept = token_positions(to_mask(non_zero));
-            write_tokens(
-                kept,
-                flag,
-                dc - core::mem::replace(predictor, dc),
-                window,
-                |group, order| cast(vqtbl1q_u8(cast(quantize(group)), cast(order))),
-            )
         },
     )
+}
+
+/// A bit for each value that is not zero, and the values.
+#[inline]
+#[target_feature(enable = "neon")]
+fn quantize(quantizer: &Quantizer, block: &Block) -> (u64, [int16x8_t; 8]) {
+    let groups = cast::<[i16; 64], [int16x8_t; 8]>;
+    let (coefficients, thresholds) = (groups(*block), groups(quantizer.thresholds));
+    let (reciprocals, shifts) = (groups(quantizer.reciprocals), groups(quantizer.shifts));
+    let non_zero = each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
+        vcgeq_s16(vabsq_s16(coefficients[group]), thresholds[group])
+    });
+    let values = each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
+        // The multiplication doubles its product, and the shift takes that back.
+        let products = vshrq_n_s16::<1>(vqdmulhq_s16(coefficients[group], reciprocals[group]));
+        vandq_s16(vqrdmulhq_s16(products, shifts[group]), cast(non_zero[group]))
+    });
+    (to_mask(non_zero), values)
 }
 
 /// A bit for each of 64 lanes that are all ones or all zeros.

@@ -12,9 +12,12 @@ pub(crate) fn tokenize(
         mcus,
         predictors,
         |quantizer, flag| (quantizer, flag),
-        |&(quantizer, flag), block, predictor, Window { values, positions }| {
-            let quantized = quantizer.quantize_block(block);
-            let mut kept = token_positions(non_zero_mask(&quantized));
+        |&(quantizer, flag), block, predictor| {
+            let mut quantized = quantizer.quantize_block(block);
+            quantized[0] -= core::mem::replace(predictor, quantized[0]);
+            (token_positions(non_zero_mask(&quantized)), (quantized, flag))
+        },
+        |mut kept, (quantized, flag), Window { values, positions }| {
             let mut count = 0;
             while kept != 0 {
                 let position = kept.trailing_zeros() as u8;
@@ -23,8 +26,6 @@ pub(crate) fn tokenize(
                 count += 1;
                 kept &= kept - 1;
             }
-            values[0] -= core::mem::replace(predictor, quantized[0]);
-            count
         },
     )
 }
