@@ -89,8 +89,8 @@ impl EncoderBuilder {
     /// Makes Huffman tables for each image, which saves a few percent and takes a second pass.
     /// Off by default.
     ///
-    /// The bound still holds: an image that would pass it with its own tables gets the standard
-    /// ones. A [`Stream`](crate::Stream) cannot optimize.
+    /// The bound still holds: an image that would pass it with its own tables is written again
+    /// with the standard ones, which may leave bytes changed after the file. A [`Stream`](crate::Stream) cannot optimize.
     pub const fn optimize_huffman(mut self, optimize: bool) -> Self {
         self.optimize_huffman = optimize;
         self

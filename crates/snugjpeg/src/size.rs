@@ -14,10 +14,8 @@ pub(crate) const fn max_file_bytes(limits: &Limits, frame: &Frame, metadata_byte
 
 /// Room for a row of MCUs twice: as pixels, and coded with the end of the file after it.
 pub(crate) const fn stream_buffer_bytes(limits: &Limits, frame: &Frame) -> u64 {
-    // The tallest frame has rows of every kind but the last, which costs no more than a whole one.
-    let tallest = Frame { height: u16::MAX, ..*frame };
     frame.format.packed_bytes(frame.width as usize, frame.mcu_height())
-        + limits.max_mcu_row_bytes(&tallest.scan())
+        + limits.max_mcu_row_bytes(&frame.scan())
         + 2
 }
 

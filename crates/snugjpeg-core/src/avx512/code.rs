@@ -2,8 +2,8 @@
 //!
 //! All bits are inverted until they are stored. The long codes of a JPEG table begin with ones,
 //! so an inverted code fits a byte and, with its amplitude, nearly always 16 bits. Tokens are
-//! joined in pairs, and pairs in words. A group in which something does not fit goes to the
-//! AVX2 kernel.
+//! joined in pairs, and pairs in words. Half a group in which something does not fit goes to
+//! the AVX2 kernel.
 //!
 //! Each of the three steps is a long chain, so it is done for a batch of groups before the next.
 
@@ -96,24 +96,21 @@ pub(crate) fn code(
         for (index, &[front, back, lengths]) in work.iter().enumerate() {
             // A word of at least eight bits owns the whole tail that it leaves to the next one.
             let beyond_a_byte = _mm512_sub_epi32(lengths, _mm512_set1_epi32(8));
-            if _mm512_cmpgt_epu32_mask(
-                beyond_a_byte,
-                _mm512_set1_epi32(BitWriter::MAX_LENGTH as i32 - 8),
-            ) == 0
-            {
-                carry = put_words::<0>(front, lengths, carry, &mut writer);
-                carry = put_words::<1>(back, lengths, carry, &mut writer);
+            let most = _mm512_set1_epi32(BitWriter::MAX_LENGTH as i32 - 8);
+            let misfits = _mm512_cmpgt_epu32_mask(beyond_a_byte, most).to_le_bytes();
+            each!(half in [0, 1] => if misfits[half] == 0 {
+                carry = put_words([front, back][half], lengths, half, carry, &mut writer);
             } else {
-                carry.store(&mut writer);
                 let mut rest = batch;
-                rest.take(64 * index);
-                writer = avx2::put_tokens::<4>(rest.take(64), book, writer);
+                rest.take(64 * index + 32 * half);
+                carry.store(&mut writer);
+                writer = avx2::put_tokens::<2>(rest.take(32), book, writer);
                 carry = Carry::of(&writer);
-            }
+            });
         }
         carry.store(&mut writer);
     }
-    avx2::put_tokens::<4>(tokens, book, writer).finish()
+    avx2::put_tokens::<2>(tokens, book, writer).finish()
 }
 
 /// The sizes, inverted codes and lengths of 64 tokens, as bytes.
@@ -187,19 +184,20 @@ fn join(values: &[i16; 64], [sizes, codes, lengths]: [__m512i; 3]) -> [__m512i; 
     [front, back, _mm512_madd_epi16(checked, _mm512_set1_epi16(1))]
 }
 
-/// Stores the bytes that eight words complete. `HALF` selects theirs among `all_lengths`.
+/// Stores the bytes that eight words complete. `half` selects theirs among `all_lengths`.
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,popcnt")]
 #[inline]
-fn put_words<const HALF: usize>(
+fn put_words(
     words: __m512i,
     all_lengths: __m512i,
+    half: usize,
     carry: Carry,
     writer: &mut BitWriter<'_>,
 ) -> Carry {
-    // Byte 1 of the lengths is zero.
-    let own = vector!(u8, |byte| 32 * HALF + byte / 8 * 4);
-    let so_far =
-        vector!(u8, |byte| if byte % 8 <= byte / 8 { 32 * HALF + byte % 8 * 4 } else { 1 });
+    let in_half = |order| _mm512_add_epi8(order, _mm512_set1_epi8(32 * half as i8));
+    let own = in_half(vector!(u8, |byte| byte / 8 * 4));
+    // The second byte of a length that fits is zero.
+    let so_far = in_half(vector!(u8, |byte| if byte % 8 <= byte / 8 { byte % 8 * 4 } else { 1 }));
     let lengths = _mm512_permutexvar_epi8(own, all_lengths);
     // Each lane gets its own length and those before it as bytes, which one instruction adds up.
     let so_far =
