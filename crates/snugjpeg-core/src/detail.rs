@@ -66,12 +66,13 @@ fn with_sse2(unit: &Unit) -> [[i32; 4]; 4] {
         _mm_sad_epu8(_mm_and_si128(row, _mm_set1_epi64x(i64::MAX >> 7)), _mm_srli_epi64::<8>(row))
     };
     let rows: &[[[u8; 16]; 2]; 8] = bytemuck::cast_ref(unit);
-    cast(each!(half in [0, 1] => {
-        let [a, b, c, d] = each!(pair in [0, 1, 2, 3] => {
+    cast(each!([0, 1], |half| {
+        let [a, b, c, d] = each!([0, 1, 2, 3], |pair| {
             let (upper, lower) = (cast(rows[2 * pair][half]), cast(rows[2 * pair + 1][half]));
             _mm_add_epi32(_mm_sad_epu8(upper, lower), _mm_add_epi32(along(upper), along(lower)))
         });
-        let (ab, cd) = (_mm_or_si128(a, _mm_slli_epi64::<32>(b)), _mm_or_si128(c, _mm_slli_epi64::<32>(d)));
+        let (ab, cd) =
+            (_mm_or_si128(a, _mm_slli_epi64::<32>(b)), _mm_or_si128(c, _mm_slli_epi64::<32>(d)));
         [_mm_unpacklo_epi64(ab, cd), _mm_unpackhi_epi64(ab, cd)]
     }))
 }

@@ -102,8 +102,8 @@ impl Kernels {
         dispatch!(self, count(tokens, counts))
     }
 
-    /// Codes the tokens after `tail`, without stuffing. Hands the whole bytes to `take` in one piece
-    /// or several, and returns the bits after them.
+    /// Codes the tokens after `tail`, without stuffing. Hands the whole bytes to `take` in one
+    /// piece or several, and returns the bits after them.
     ///
     /// # Panics
     ///

@@ -16,7 +16,7 @@ macro_rules! lanes {
 /// An array of `$value` for each of the listed indices. Unlike `array::from_fn` it is always
 /// unrolled, and so its vectors stay in registers.
 macro_rules! each {
-    ($index:ident in [$($number:literal),*] => $value:expr) => {
+    ([$($number:literal),*], |$index:ident| $value:expr) => {
         [$({
             let $index: usize = $number;
             $value
@@ -27,16 +27,21 @@ macro_rules! each {
 /// Transposes eight vectors of eight words, given the functions that interleave the lower and the
 /// upper halves of two vectors by 16, 32 and 64 bits.
 macro_rules! transpose_words {
-    ($rows:ident, $low_16:expr, $high_16:expr, $low_32:expr, $high_32:expr, $low_64:expr, $high_64:expr) => {{
-        let twos = each!(pair in [0, 1, 2, 3] => {
+    (
+        $rows:ident,
+        $low_16:expr, $high_16:expr,
+        $low_32:expr, $high_32:expr,
+        $low_64:expr, $high_64:expr
+    ) => {{
+        let twos = each!([0, 1, 2, 3], |pair| {
             let (upper, lower) = ($rows[2 * pair], $rows[2 * pair + 1]);
             [$low_16(upper, lower), $high_16(upper, lower)]
         });
-        let fours = each!(half in [0, 1] => each!(columns in [0, 1, 2, 3] => {
+        let fours = each!([0, 1], |half| each!([0, 1, 2, 3], |columns| {
             let (upper, lower) = (twos[2 * half][columns / 2], twos[2 * half + 1][columns / 2]);
             if columns % 2 == 0 { $low_32(upper, lower) } else { $high_32(upper, lower) }
         }));
-        each!(column in [0, 1, 2, 3, 4, 5, 6, 7] => {
+        each!([0, 1, 2, 3, 4, 5, 6, 7], |column| {
             let (upper, lower) = (fours[0][column / 2], fours[1][column / 2]);
             if column % 2 == 0 { $low_64(upper, lower) } else { $high_64(upper, lower) }
         })

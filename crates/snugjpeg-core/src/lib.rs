@@ -1,4 +1,6 @@
-//! The kernels of [snugjpeg](https://docs.rs/snugjpeg), which is the crate to depend on.
+//! The kernels of [snugjpeg](https://docs.rs/snugjpeg), which is the crate to depend on. It
+//! pins this one to an exact version, because what is public here is not for other programs and
+//! changes as the kernels are tuned.
 //!
 //! Pixels pass through five stages, each a method of [`Kernels`]:
 //!

@@ -87,7 +87,8 @@ impl<'a> Strip<'a> {
     /// Transforms all units in two loops, each short enough for the CPU to overlap its rounds.
     ///
     /// A unit is done in `PARTS` parts, of which part `p` has the `BLOCKS` blocks `p`, `p + PARTS`
-    /// and so on. `start` makes as many bytes of a part as its blocks have, and `finish` the blocks.
+    /// and so on. `start` makes as many bytes of a part as its blocks have, and `finish` the
+    /// blocks.
     #[cfg(x86_vector)]
     #[inline(always)]
     pub(crate) fn transform_in_two_steps<

@@ -90,7 +90,8 @@ impl EncoderBuilder {
     /// Off by default.
     ///
     /// The bound still holds: an image that would pass it with its own tables is written again
-    /// with the standard ones, which may leave bytes changed after the file. A [`Stream`](crate::Stream) cannot optimize.
+    /// with the standard ones, which may leave bytes changed after the file. A
+    /// [`Stream`](crate::Stream) cannot optimize.
     pub const fn optimize_huffman(mut self, optimize: bool) -> Self {
         self.optimize_huffman = optimize;
         self

@@ -80,8 +80,8 @@ impl Encoder {
     /// Writes the file to `writer`, and returns its length.
     ///
     /// It goes out a row of MCUs at a time, through a buffer of
-    /// [`stream_buffer_size`](Self::stream_buffer_size). With optimized Huffman tables or on several
-    /// threads it is encoded whole first, as by [`encode`](Self::encode).
+    /// [`stream_buffer_size`](Self::stream_buffer_size). With optimized Huffman tables or on
+    /// several threads it is encoded whole first, as by [`encode`](Self::encode).
     ///
     /// # Errors
     ///
@@ -92,7 +92,11 @@ impl Encoder {
         image: &Image<'_>,
         mut writer: impl std::io::Write,
     ) -> std::io::Result<u64> {
-        if self.settings.optimize_huffman || self.uses_threads_for(image) {
+        let uses_threads = cfg_select! {
+            feature = "rayon" => crate::threads::are_of_use(&image.source(), self.settings.threads),
+            _ => false,
+        };
+        if self.settings.optimize_huffman || uses_threads {
             let file = self.encode(image)?;
             return writer.write_all(&file).map(|()| file.len() as u64);
         }
@@ -106,14 +110,6 @@ impl Encoder {
             },
         )?;
         Ok(len)
-    }
-
-    #[cfg(feature = "std")]
-    fn uses_threads_for(&self, _image: &Image<'_>) -> bool {
-        cfg_select! {
-            feature = "rayon" => crate::threads::are_of_use(&_image.source(), self.settings.threads),
-            _ => false,
-        }
     }
 
     pub(crate) fn frame_of(&self, image: &Image<'_>) -> Result<Frame, Error> {

@@ -157,7 +157,7 @@ pub enum Error {
     #[error("optimized Huffman tables need the whole image, so they cannot be streamed")]
     StreamCannotOptimize,
 
-    /// The buffer is smaller than [`Encoder::stream_buffer_size`](crate::Encoder::stream_buffer_size).
+    /// The buffer is smaller than [its stream needs](crate::Encoder::stream_buffer_size).
     #[error("the stream needs a buffer of {needed} bytes, but this one has {len}")]
     #[non_exhaustive]
     StreamBufferTooSmall {
@@ -169,7 +169,8 @@ pub enum Error {
 
     /// Rows differ from their stream in width or format.
     #[error(
-        "the rows are {width} wide in {format:?}, but the stream is {stream_width} wide in {stream_format:?}"
+        "the rows are {width} wide in {format:?}, \
+         but the stream is {stream_width} wide in {stream_format:?}"
     )]
     #[non_exhaustive]
     RowsMismatch {

@@ -193,7 +193,8 @@ fn rows_fit_the_buffer_of_a_stream() {
     }
 }
 
-/// Two corners of the RGB cube take the place of black and white, at the scale of chroma or of luma.
+/// Two corners of the RGB cube take the place of black and white, at the scale of chroma or of
+/// luma.
 #[test]
 fn costly_patterns_in_pure_colors_fit() {
     for block in blocks::costly().iter().step_by(3) {

@@ -1,4 +1,5 @@
-//! `snugjpeg encode`. Workers turn inputs into JPEGs in memory; the main thread alone writes and prints.
+//! `snugjpeg encode`. Workers turn inputs into JPEGs in memory; the main thread alone writes and
+//! prints.
 
 mod convert;
 mod plan;

@@ -102,7 +102,8 @@ impl Layout {
         self.directory(file, self.number(file.get(self.offset_bytes..2 * self.offset_bytes)?))
     }
 
-    /// `None` unless the list of entries lies within the file. Entries whose values do not are skipped.
+    /// `None` unless the list of entries lies within the file. Entries whose values do not are
+    /// skipped.
     pub fn directory(self, file: &[u8], offset: u64) -> Option<Directory> {
         let count_bytes = if self.offset_bytes == 4 { 2 } else { 8 };
         let entry_bytes = 4 + 2 * self.offset_bytes;

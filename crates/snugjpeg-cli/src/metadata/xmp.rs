@@ -1,4 +1,5 @@
-//! XMP repeats some of Exif's tags as XML. They are edited as text, so that the rest stays as it is.
+//! XMP repeats some of Exif's tags as XML. They are edited as text, so that the rest stays as it
+//! is.
 
 use image::metadata::Orientation;
 use memchr::memmem;

@@ -53,7 +53,8 @@ fn replace(
         target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut options = OpenOptions::new();
     options.write(true).create_new(true);
-    // A new file gets what the umask allows; another's contents stay private until its mode is copied.
+    // A new file gets what the umask allows; another's contents stay private until its mode is
+    // copied.
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(
         &mut options,

@@ -76,11 +76,13 @@ pub(crate) fn put_tokens<'a, const BATCH: usize>(
         }
         let mut count = 0;
         for (indices, values) in indices.iter().zip(batch.values.as_chunks::<16>().0) {
-            let [front, back] = each!(half in [0, 1] => {
-                let entries = cast(each!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => {
+            let [front, back] = each!([0, 1], |half| {
+                let entries = cast(each!([0, 1, 2, 3, 4, 5, 6, 7], |lane| {
                     #[allow(unsafe_code)]
                     // SAFETY: `entry_indices` ends by limiting each index to the table.
-                    unsafe { *book.signed.0.get_unchecked(usize::from(indices[8 * half + lane])) }
+                    unsafe {
+                        *book.signed.0.get_unchecked(usize::from(indices[8 * half + lane]))
+                    }
                 }));
                 join_pairs(entries, _mm256_cvtepi16_epi32(cast(values.as_chunks::<8>().0[half])))
             });
@@ -107,8 +109,8 @@ pub(crate) fn put_tokens<'a, const BATCH: usize>(
         for words in &words[..count] {
             let [bits, lengths]: &[[u64; 4]; 2] = bytemuck::cast_ref(words);
             writer.put_all(
-                &each!(lane in [0, 2, 1, 3] => bits[lane]),
-                &each!(lane in [0, 2, 1, 3] => lengths[lane]),
+                &each!([0, 2, 1, 3], |lane| bits[lane]),
+                &each!([0, 2, 1, 3], |lane| lengths[lane]),
             );
         }
     }

@@ -19,7 +19,7 @@ pub(crate) fn sample(source: &Source<'_>, strip: &mut Strip<'_>) {
 #[inline(never)]
 pub(crate) fn without_conversion(source: &Source<'_>, strip: &mut Strip<'_>) {
     crate::sample::without_conversion(source, strip, |rows| {
-        let [left, right] = each!(row in [0, 1] => {
+        let [left, right] = each!([0, 1], |row| {
             _mm256_shuffle_epi8(cast(rows[row]), vector!(u8, |byte| byte % 8 * 2 + byte / 8 % 2))
         });
         let in_order = |quarters| cast(_mm256_permute4x64_epi64::<0xD8>(quarters));
@@ -62,11 +62,12 @@ fn convert_pixels<const ACROSS: usize, const DOWN: usize, const BYTES: usize>(
         for (pixels, luma) in rows.into_iter().zip(&mut luma) {
             let pixels = &pixels[..32 * BYTES];
             let load = |start: usize| bytemuck::pod_read_unaligned(&pixels[start..start + 16]);
-            *luma = cast(samples(each!(quarter in [0, 1, 2, 3] => {
+            *luma = cast(samples(each!([0, 1, 2, 3], |quarter| {
                 let start = 4 * quarter * BYTES;
                 let loaded = _mm256_set_m128i(load(start + 20 * BYTES - 16), load(start));
                 let pixels = _mm256_shuffle_epi8(loaded, gather);
-                let differences = _mm256_maddubs_epi16(pixels, _mm256_set1_epi16(i16::from_le_bytes([1, 0xFF])));
+                let differences =
+                    _mm256_maddubs_epi16(pixels, _mm256_set1_epi16(i16::from_le_bytes([1, 0xFF])));
                 sums[quarter] = _mm256_add_epi16(sums[quarter], differences);
                 // The upper word stays: G, and above it a byte that nobody looks at.
                 let start = _mm256_blend_epi16::<0x55>(pixels, _mm256_set1_epi32(LUMA_OFFSET));
@@ -76,14 +77,14 @@ fn convert_pixels<const ACROSS: usize, const DOWN: usize, const BYTES: usize>(
         let chroma = |sums, weights| weigh(sums, weights, _mm256_set1_epi32(CHROMA_OFFSET));
         let chroma = if ACROSS == 1 {
             let row =
-                |weights| samples(each!(quarter in [0, 1, 2, 3] => chroma(sums[quarter], weights)));
+                |weights| samples(each!([0, 1, 2, 3], |quarter| chroma(sums[quarter], weights)));
             [cast(row(cb_weights)), cast(row(cr_weights))]
         } else {
             let mut sums = [add_neighbours(sums[0], sums[1]), add_neighbours(sums[2], sums[3])];
             if ACROSS == 4 {
                 sums = [add_neighbours(sums[0], sums[1]); 2];
             }
-            let both = samples(each!(part in [0, 1, 2, 3] => {
+            let both = samples(each!([0, 1, 2, 3], |part| {
                 chroma(sums[part % 2], if part < 2 { cb_weights } else { cr_weights })
             }));
             let order =
@@ -115,6 +116,6 @@ fn add_neighbours(left: __m256i, right: __m256i) -> __m256i {
 #[target_feature(enable = "avx2,bmi2")]
 fn samples(numbers: [__m256i; 4], third_bytes: __m256i) -> __m256i {
     let [a, b, c, d] =
-        each!(quarter in [0, 1, 2, 3] => _mm256_shuffle_epi8(numbers[quarter], third_bytes));
+        each!([0, 1, 2, 3], |quarter| _mm256_shuffle_epi8(numbers[quarter], third_bytes));
     _mm256_blend_epi32::<0xCC>(_mm256_blend_epi32::<0xAA>(a, b), _mm256_blend_epi32::<0xAA>(c, d))
 }

@@ -39,14 +39,14 @@ fn quantize(quantizer: &Quantizer, block: &Block) -> (u64, [__m256i; 4]) {
     let quarters = cast::<[i16; 64], [__m256i; 4]>;
     let (coefficients, thresholds) = (quarters(*block), quarters(quantizer.thresholds));
     let (reciprocals, shifts) = (quarters(quantizer.reciprocals), quarters(quantizer.shifts));
-    let is_zero = each!(quarter in [0, 1, 2, 3] => {
+    let is_zero = each!([0, 1, 2, 3], |quarter| {
         _mm256_cmpgt_epi16(thresholds[quarter], _mm256_abs_epi16(coefficients[quarter]))
     });
-    let values = each!(quarter in [0, 1, 2, 3] => {
+    let values = each!([0, 1, 2, 3], |quarter| {
         let products = _mm256_mulhi_epi16(coefficients[quarter], reciprocals[quarter]);
         _mm256_andnot_si256(is_zero[quarter], _mm256_mulhrs_epi16(products, shifts[quarter]))
     });
-    let [front, back] = each!(first in [0, 2] => {
+    let [front, back] = each!([0, 2], |first| {
         let is_zero = _mm256_packs_epi16(is_zero[first], is_zero[first + 1]);
         u64::from(_mm256_movemask_epi8(_mm256_permute4x64_epi64::<0xD8>(is_zero)) as u32)
     });

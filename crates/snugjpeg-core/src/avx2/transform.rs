@@ -27,18 +27,19 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
     });
 }
 
-/// The scaled sums and differences of rows `i` and `7 - i`, for the even blocks (part 0) or the odd.
+/// The scaled sums and differences of rows `i` and `7 - i`, for the even blocks (part 0) or the
+/// odd.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn fold_rows(unit: &Unit, part: usize) -> ([__m256i; 4], [__m256i; 4]) {
     // With the two rows side by side, one multiplication widens, scales and folds them.
-    let pairs = each!(row in [0, 1, 2, 3] => match part {
+    let pairs = each!([0, 1, 2, 3], |row| match part {
         0 => _mm256_unpacklo_epi8(cast(unit[row]), cast(unit[7 - row])),
         _ => _mm256_unpackhi_epi8(cast(unit[row]), cast(unit[7 - row])),
     });
     let fold = |sign: i8| {
         let weights = _mm256_set1_epi16(cast([SAMPLE_SCALE as i8, sign * SAMPLE_SCALE as i8]));
-        each!(row in [0, 1, 2, 3] => _mm256_maddubs_epi16(pairs[row], weights))
+        each!([0, 1, 2, 3], |row| _mm256_maddubs_epi16(pairs[row], weights))
     };
     (fold(1), fold(-1))
 }

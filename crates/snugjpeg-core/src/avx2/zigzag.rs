@@ -82,7 +82,7 @@ impl Zigzag {
     #[target_feature(enable = "avx2")]
     pub(super) fn sort(self, frequencies: [__m256i; 8]) -> [__m256i; 8] {
         let [spread, sort] = self.0;
-        let sources = each!(source in [0, 1, 2, 3, 4, 5, 6, 7] => {
+        let sources = each!([0, 1, 2, 3, 4, 5, 6, 7], |source| {
             _mm256_shuffle_epi8(frequencies[source], cast(spread[source]))
         });
         macro_rules! targets {

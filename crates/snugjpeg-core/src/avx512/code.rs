@@ -16,7 +16,11 @@ use crate::codebook::{CHROMA_SLOTS, FIRST_DC_SLOT, LENGTH_BITS};
 use crate::tokens::{CHROMA_FLAG, TokenGroup, TokenRun};
 use crate::{CodeBook, Tail, avx2};
 
+/// In groups of 64 tokens.
 const BATCH: usize = 8;
+
+/// The truth table that sets a bit where the first two operands agree.
+const EQUAL_BITS: i32 = 0xC3;
 
 /// A byte for each slot of the luma and of the chroma tables.
 type ByteTable = [[u8; 192]; 2];
@@ -98,7 +102,7 @@ pub(crate) fn code(
             let beyond_a_byte = _mm512_sub_epi32(lengths, _mm512_set1_epi32(8));
             let most = _mm512_set1_epi32(BitWriter::MAX_LENGTH as i32 - 8);
             let misfits = _mm512_cmpgt_epu32_mask(beyond_a_byte, most).to_le_bytes();
-            each!(half in [0, 1] => if misfits[half] == 0 {
+            each!([0, 1], |half| if misfits[half] == 0 {
                 carry = put_words([front, back][half], lengths, half, carry, &mut writer);
             } else {
                 let mut rest = batch;
@@ -118,7 +122,7 @@ pub(crate) fn code(
 #[inline]
 fn look_up(group: &TokenGroup<'_, 64>, tables: &ByteTables) -> [__m512i; 3] {
     let values: [__m512i; 2] = cast(*group.values);
-    let sizes = sizes(each!(half in [0, 1] => _mm512_abs_epi16(values[half])));
+    let sizes = sizes(each!([0, 1], |half| _mm512_abs_epi16(values[half])));
 
     let positions: __m512i = cast(*group.positions);
     let steps = _mm512_sub_epi8(positions, cast(*group.previous_positions));
@@ -128,7 +132,7 @@ fn look_up(group: &TokenGroup<'_, 64>, tables: &ByteTables) -> [__m512i; 3] {
     let slots = _mm512_mask_add_epi8(ac_slots, is_dc, sizes, _mm512_set1_epi8(FIRST_DC_SLOT as i8));
     let (is_high, is_chroma) = (_mm512_movepi8_mask(slots), _mm512_movepi8_mask(positions));
     let look_up = |table: &ByteTable| {
-        let [luma, chroma] = each!(component in [0, 1] => {
+        let [luma, chroma] = each!([0, 1], |component| {
             let [first, second, third]: [__m512i; 3] = cast(table[component]);
             let low = _mm512_permutex2var_epi8(first, slots, second);
             _mm512_mask_permutexvar_epi8(low, is_high, slots, third)
@@ -160,20 +164,29 @@ fn sizes([front, back]: [__m512i; 2]) -> __m512i {
 fn join(values: &[i16; 64], [sizes, codes, lengths]: [__m512i; 3]) -> [__m512i; 3] {
     let values: [__m512i; 2] = cast(*values);
     let pair_lengths = _mm512_maddubs_epi16(lengths, _mm512_set1_epi8(1));
-    let [front, back] = each!(half in [0, 1] => {
+    let [front, back] = each!([0, 1], |half| {
         // Rotations and funnel shifts ignore all but the low bits of their counts.
-        let widen = |bytes, order| _mm512_permutexvar_epi8(_mm512_add_epi8(order, _mm512_set1_epi8(32 * half as i8)), bytes);
+        let widen = |bytes, order| {
+            _mm512_permutexvar_epi8(
+                _mm512_add_epi8(order, _mm512_set1_epi8(32 * half as i8)),
+                bytes,
+            )
+        };
         let sizes = widen(sizes, vector!(u16, |token| token));
         let codes = _mm512_cvtepu8_epi16(cast::<_, [__m256i; 2]>(codes)[half]);
         // Inverted, a negative value's amplitude is its magnitude.
         let signs = _mm512_srai_epi16::<15>(values[half]);
-        let amplitudes = _mm512_ternarylogic_epi32::<0xC3>(_mm512_abs_epi16(values[half]), signs, signs);
+        let amplitudes =
+            _mm512_ternarylogic_epi32::<EQUAL_BITS>(_mm512_abs_epi16(values[half]), signs, signs);
         let left_aligned = _mm512_shrdv_epi16(_mm512_setzero_si512(), amplitudes, sizes);
         let tokens = _mm512_shldv_epi16(codes, left_aligned, sizes);
 
         let second_lengths = widen(lengths, vector!(u32, |pair| 2 * pair + 1));
         let firsts = _mm512_and_si512(tokens, _mm512_set1_epi32(0xFFFF));
-        let pairs = _mm512_or_si512(_mm512_rolv_epi32(firsts, second_lengths), _mm512_srli_epi32::<16>(tokens));
+        let pairs = _mm512_or_si512(
+            _mm512_rolv_epi32(firsts, second_lengths),
+            _mm512_srli_epi32::<16>(tokens),
+        );
 
         let second_lengths = widen(pair_lengths, vector!(u64, |word| 4 * word + 2));
         let firsts = _mm512_and_si512(pairs, _mm512_set1_epi64(0xFFFF_FFFF));

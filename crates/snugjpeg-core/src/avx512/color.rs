@@ -80,6 +80,7 @@ fn luma_and_differences(pixels: __m512i) -> (__m512i, __m512i) {
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vnni,avx512vl,bmi2")]
 fn weigh(differences: __m512i, weights: Weights, start: __m512i) -> __m512i {
+    // Nothing saturates, but the compiler would split the other form in two.
     _mm512_dpwssds_epi32(start, differences, _mm512_set1_epi32(cast(weights)))
 }
 

@@ -35,7 +35,7 @@ pub(crate) fn tokenize(
         #[inline(always)]
         |prepared, block, previous| {
             let coefficients: [__m512i; 2] = cast(*block);
-            let [(front_mask, front), (back_mask, back)] = each!(half in [0, 1] => {
+            let [(front_mask, front), (back_mask, back)] = each!([0, 1], |half| {
                 let magnitudes = _mm512_abs_epi16(coefficients[half]);
                 let non_zero = _mm512_cmpge_epi16_mask(magnitudes, prepared.thresholds[half]);
                 let products = _mm512_mulhi_epi16(coefficients[half], prepared.reciprocals[half]);

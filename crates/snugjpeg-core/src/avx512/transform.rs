@@ -31,12 +31,12 @@ fn fold_rows(unit: &Unit) -> ([__m512i; 4], [__m512i; 4]) {
     let two_rows: [__m512i; 4] = cast(*unit);
     let outer = vector!(u8, |byte| byte / 2 + byte % 2 * 96);
     let inner = vector!(u8, |byte| byte / 2 + 32 + byte % 2 * 32);
-    let pairs = each!(row in [0, 1, 2, 3] => {
+    let pairs = each!([0, 1, 2, 3], |row| {
         _mm512_permutex2var_epi8(two_rows[row / 2], [outer, inner][row % 2], two_rows[3 - row / 2])
     });
     let fold = |sign: i8| {
         let weights = _mm512_set1_epi16(cast([SAMPLE_SCALE as i8, sign * SAMPLE_SCALE as i8]));
-        each!(row in [0, 1, 2, 3] => _mm512_maddubs_epi16(pairs[row], weights))
+        each!([0, 1, 2, 3], |row| _mm512_maddubs_epi16(pairs[row], weights))
     };
     (fold(1), fold(-1))
 }
@@ -47,7 +47,7 @@ fn fold_rows(unit: &Unit) -> ([__m512i; 4], [__m512i; 4]) {
 fn zigzag([u0, u1, u2, u3, u4, u5, u6, u7]: [__m512i; 8]) -> [Block; 4] {
     let (lower, upper) = (transpose_lanes([u0, u1, u2, u3]), transpose_lanes([u4, u5, u6, u7]));
     let order: [__m512i; 2] = cast(lanes!([u16; 64], |position| ZIGZAG_OF_TRANSPOSED[position]));
-    each!(block in [0, 1, 2, 3] => cast(each!(half in [0, 1] => {
+    each!([0, 1, 2, 3], |block| cast(each!([0, 1], |half| {
         _mm512_permutex2var_epi16(lower[block], order[half], upper[block])
     })))
 }

@@ -1,4 +1,5 @@
-//! Huffman coding of eight tokens at once. They are joined in pairs, and pairs in words if they fit.
+//! Huffman coding of eight tokens at once. They are joined in pairs, and pairs in words if they
+//! fit.
 
 use core::arch::aarch64::*;
 
@@ -21,11 +22,15 @@ pub(crate) fn code(
         let (slots, amplitudes) = slots_and_amplitudes(&group);
         let slots: [u16; 8] = cast(slots);
         // Vectors of the first and of the second token of each pair.
-        let [first, second] = each!(place in [0, 1] => {
-            let entries: uint32x4_t = cast(each!(pair in [0, 1, 2, 3] => {
+        let [first, second] = each!([0, 1], |place| {
+            let entries: uint32x4_t = cast(each!([0, 1, 2, 3], |pair| {
                 book.entries[usize::from(slots[2 * pair + place]) % book.entries.len()]
             }));
-            let amplitudes = if place == 0 { vandq_u32(amplitudes, vdupq_n_u32(0xFFFF)) } else { vshrq_n_u32::<16>(amplitudes) };
+            let amplitudes = if place == 0 {
+                vandq_u32(amplitudes, vdupq_n_u32(0xFFFF))
+            } else {
+                vshrq_n_u32::<16>(amplitudes)
+            };
             let lengths = vandq_u32(entries, vdupq_n_u32((1 << LENGTH_BITS) - 1));
             (vsraq_n_u32::<{ LENGTH_BITS as i32 }>(amplitudes, entries), lengths)
         });

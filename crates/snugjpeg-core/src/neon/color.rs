@@ -31,30 +31,41 @@ fn convert_rgb<const ACROSS: usize, const DOWN: usize>(
         3 => cast(lanes!([u16; 8], |pixel| 0xFF00 + pixel * 3 + pixel / 4 * 8)),
         _ => cast(lanes!([u16; 8], |pixel| 0xFF00 + pixel * 4)),
     };
-    let gathers: [uint8x16_t; 3] = each!(channel in [0, 1, 2] => cast(vaddq_u16(starts, vdupq_n_u16(offsets[channel].into()))));
+    let gathers: [uint8x16_t; 3] =
+        each!([0, 1, 2], |channel| cast(vaddq_u16(starts, vdupq_n_u16(offsets[channel].into()))));
     let weights = const { chroma_weights(ACROSS * DOWN) };
 
     rgb::convert_strip::<ACROSS, DOWN>(source, packing, strip, |rows| {
         let mut luma = [[0; 32]; DOWN];
         let mut sums = [[vdupq_n_s16(0); 2]; 4];
         for (pixels, luma) in rows.into_iter().zip(&mut luma) {
-            *luma = cast(each!(quarter in [0, 1, 2, 3] => {
+            *luma = cast(each!([0, 1, 2, 3], |quarter| {
                 let pixels = &pixels[8 * quarter * pixel_bytes..][..8 * pixel_bytes];
-                let bytes = uint8x16x2_t(pod_read_unaligned(&pixels[..16]), pod_read_unaligned(&pixels[pixels.len() - 16..]));
-                let [red, green, blue] = each!(channel in [0, 1, 2] => vreinterpretq_s16_u8(vqtbl2q_u8(bytes, gathers[channel])));
+                let bytes = uint8x16x2_t(
+                    pod_read_unaligned(&pixels[..16]),
+                    pod_read_unaligned(&pixels[pixels.len() - 16..]),
+                );
+                let [red, green, blue] = each!([0, 1, 2], |channel| vreinterpretq_s16_u8(
+                    vqtbl2q_u8(bytes, gathers[channel])
+                ));
                 let differences = [vsubq_s16(green, red), vsubq_s16(green, blue)];
-                sums[quarter] = each!(index in [0, 1] => vaddq_s16(sums[quarter][index], differences[index]));
+                sums[quarter] =
+                    each!([0, 1], |index| vaddq_s16(sums[quarter][index], differences[index]));
                 vmovn_s16(vaddq_s16(green, weigh(differences, LUMA_WEIGHTS, LUMA_OFFSET)))
             }));
         }
         // Each round halves the vectors in use, and leaves the others idle.
         for _ in 0..ACROSS.ilog2() {
-            sums = each!(quarter in [0, 1, 2, 3] => each!(index in [0, 1] => {
+            sums = each!([0, 1, 2, 3], |quarter| each!([0, 1], |index| {
                 vpaddq_s16(sums[2 * quarter % 4][index], sums[2 * quarter % 4 + 1][index])
             }));
         }
-        let chroma = each!(component in [0, 1] => {
-            cast(each!(quarter in [0, 1, 2, 3] => vmovn_s16(weigh(sums[quarter], weights[component], CHROMA_OFFSET))))
+        let chroma = each!([0, 1], |component| {
+            cast(each!([0, 1, 2, 3], |quarter| vmovn_s16(weigh(
+                sums[quarter],
+                weights[component],
+                CHROMA_OFFSET
+            ))))
         });
         Converted { luma, chroma }
     });

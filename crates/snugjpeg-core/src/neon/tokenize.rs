@@ -36,10 +36,10 @@ fn quantize(quantizer: &Quantizer, block: &Block) -> (u64, [int16x8_t; 8]) {
     let groups = cast::<[i16; 64], [int16x8_t; 8]>;
     let (coefficients, thresholds) = (groups(*block), groups(quantizer.thresholds));
     let (reciprocals, shifts) = (groups(quantizer.reciprocals), groups(quantizer.shifts));
-    let non_zero = each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
+    let non_zero = each!([0, 1, 2, 3, 4, 5, 6, 7], |group| {
         vcgeq_s16(vabsq_s16(coefficients[group]), thresholds[group])
     });
-    let values = each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
+    let values = each!([0, 1, 2, 3, 4, 5, 6, 7], |group| {
         // The multiplication doubles its product, and the shift takes that back.
         let products = vshrq_n_s16::<1>(vqdmulhq_s16(coefficients[group], reciprocals[group]));
         vandq_s16(vqrdmulhq_s16(products, shifts[group]), cast(non_zero[group]))
@@ -51,7 +51,7 @@ fn quantize(quantizer: &Quantizer, block: &Block) -> (u64, [int16x8_t; 8]) {
 #[target_feature(enable = "neon")]
 #[inline]
 fn to_mask(lanes: [uint16x8_t; 8]) -> u64 {
-    let [a, b, c, d] = each!(first in [0, 2, 4, 6] => {
+    let [a, b, c, d] = each!([0, 2, 4, 6], |first| {
         let bytes = vuzp1q_u8(cast(lanes[first]), cast(lanes[first + 1]));
         vandq_u8(bytes, cast(lanes!([u8; 16], |lane| 1 << (lane % 8))))
     });

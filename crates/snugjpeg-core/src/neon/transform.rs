@@ -21,8 +21,10 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
     strip.for_each_unit(|units, unit, blocks, places| {
         let rows: &[[[u8; 8]; 4]; 8] = bytemuck::cast_ref(&units[unit]);
         for (column, place) in places.into_iter().enumerate() {
-            let mut vertical = arithmetic.pass(each!(row in [0, 1, 2, 3, 4, 5, 6, 7] => {
-                vreinterpretq_s16_u16(vshll_n_u8::<{ SAMPLE_SCALE.ilog2() as i32 }>(cast(rows[row][column])))
+            let mut vertical = arithmetic.pass(each!([0, 1, 2, 3, 4, 5, 6, 7], |row| {
+                vreinterpretq_s16_u16(vshll_n_u8::<{ SAMPLE_SCALE.ilog2() as i32 }>(cast(
+                    rows[row][column],
+                )))
             }));
             vertical[0] = vsubq_s16(vertical[0], vdupq_n_s16(COLUMN_SHIFT));
             let [a, b, c, d, e, f, g, h] = cast(arithmetic.pass(transpose(vertical)));
@@ -30,8 +32,12 @@ pub(crate) fn transform(strip: &mut Strip<'_>) {
             // A lookup reaches 64 bytes, and leaves a byte alone if its index is beyond them.
             let (lower, upper) = (uint8x16x4_t(a, b, c, d), uint8x16x4_t(e, f, g, h));
             let order: [uint8x16_t; 8] = cast(ZIGZAG_BYTES);
-            blocks[place] = cast(each!(group in [0, 1, 2, 3, 4, 5, 6, 7] => {
-                vqtbx4q_u8(vqtbl4q_u8(lower, order[group]), upper, veorq_u8(order[group], vdupq_n_u8(64)))
+            blocks[place] = cast(each!([0, 1, 2, 3, 4, 5, 6, 7], |group| {
+                vqtbx4q_u8(
+                    vqtbl4q_u8(lower, order[group]),
+                    upper,
+                    veorq_u8(order[group], vdupq_n_u8(64)),
+                )
             }));
         }
     });
