@@ -89,3 +89,41 @@ impl BlockCodes {
         writer.finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(codes: &BlockCodes) -> (std::vec::Vec<u8>, Tail) {
+        let mut bytes = [0; BlockCodes::MAX_BYTES];
+        let (len, tail) = codes.write(Tail::default(), &mut bytes);
+        assert_eq!(8 * len as u32 + u32::from(tail.count()), codes.bits());
+        (bytes[..len].to_vec(), tail)
+    }
+
+    #[test]
+    fn a_block_has_the_codes_of_annex_k() {
+        let mut values = [0; 64];
+        (values[0], values[1], values[18]) = (-2, 1, -1);
+        // 011 01, then 00 1, ZRL as 11111111001, 00 0, and EOB as 1010.
+        let (bytes, tail) = written(&BlockCodes::new(&values, false, CodeBook::STANDARD));
+        assert_eq!(bytes, [0b0110_1001, 0b1111_1111, 0b0010_0010]);
+        assert_eq!((tail.count(), tail.padded()), (2, Some(0b1011_1111)));
+    }
+
+    #[test]
+    fn dropping_a_value_equals_coding_without_it() {
+        for (is_chroma, spacing) in [(false, 1), (true, 1), (false, 21), (true, 63), (true, 17)] {
+            let mut values =
+                core::array::from_fn(|position| if position % spacing == 0 { -1000 } else { 0 });
+            let mut codes = BlockCodes::new(&values, is_chroma, CodeBook::STANDARD);
+            while let Some(last) = values[1..].iter_mut().rfind(|value| **value != 0) {
+                *last = 0;
+                assert!(codes.drop_last());
+                let expected = BlockCodes::new(&values, is_chroma, CodeBook::STANDARD);
+                assert_eq!(written(&codes), written(&expected));
+            }
+            assert!(!codes.drop_last());
+        }
+    }
+}

@@ -27,23 +27,34 @@ impl Cuts {
 }
 
 /// Spreads a shortage over a zone. Each block earns the same share of what it would cost whole,
-/// and gives up its highest frequencies until it can pay. Only DC may be bought on credit.
+/// and gives up its highest frequencies until it can pay. Only DC may be bought on credit, and the
+/// last of the credit goes to large changes.
 pub(super) struct Cutter<'a> {
     /// The most that the file may take if all blocks after the zone are plain.
     max_len: u64,
     share: f32,
+    /// What a block earns that loses its DC value, and so makes the next one cost more.
+    even_share_bits: f32,
     balance_bits: f32,
     credit_bits: f32,
     cuts: &'a mut Cuts,
 }
 
 impl<'a> Cutter<'a> {
-    /// For a zone that costs `cost` bytes more than plain blocks, but may take only `allowance`.
-    pub(super) fn new(max_len: u64, allowance: u64, cost: u64, cuts: &'a mut Cuts) -> Self {
+    /// For a zone of `blocks` that costs `cost` bytes more than plain blocks, but may take only `allowance`.
+    pub(super) fn new(
+        max_len: u64,
+        allowance: u64,
+        cost: u64,
+        blocks: usize,
+        cuts: &'a mut Cuts,
+    ) -> Self {
         let allowance_bits = 8.0 * allowance as f32;
-        let credit_bits = (allowance_bits / 8.0).max(allowance_bits.min(24.0));
-        let share = (allowance_bits - credit_bits) / (8.0 * cost as f32);
-        Self { max_len, share, balance_bits: 0.0, credit_bits, cuts }
+        let credit_bits = (allowance_bits / 4.0).max(allowance_bits.min(24.0));
+        let earnings_bits = allowance_bits - credit_bits / 2.0;
+        let (share, even_share_bits) =
+            (earnings_bits / (8.0 * cost as f32), earnings_bits / blocks as f32);
+        Self { max_len, share, even_share_bits, balance_bits: 0.0, credit_bits, cuts }
     }
 
     /// Writes the next MCU, whose restart marker has gone out if it has one.
@@ -94,7 +105,9 @@ impl<'a> Cutter<'a> {
 
         let mut bytes = [0; BlockCodes::MAX_BYTES];
         let mut dc_difference = values[0];
-        let can_pay = cost(&codes) <= self.balance_bits + self.credit_bits;
+        let urgency = f32::from(dc_difference.abs().clamp(1, 3)) / 3.0;
+        let can_pay =
+            dc_difference == 0 || cost(&codes) <= self.balance_bits + urgency * self.credit_bits;
         let (len, new_tail) = loop {
             let (len, new_tail) = codes.write(*tail, &mut bytes);
             let least_len = output.len() + stuffed_len(&bytes[..len]) as u64 + rest.bytes(new_tail);
@@ -112,6 +125,9 @@ impl<'a> Cutter<'a> {
         *tail = new_tail;
 
         self.balance_bits -= cost(&codes);
+        if dc_difference != values[0] {
+            self.balance_bits += self.even_share_bits - self.share * whole_cost;
+        }
         let is_ruined = dc_difference != values[0] || 2.0 * cost(&codes) < whole_cost;
         self.cuts.blocks += u64::from(is_cut);
         self.cuts.ruined_blocks += u64::from(is_ruined);

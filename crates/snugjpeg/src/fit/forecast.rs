@@ -16,6 +16,9 @@ const BITS_PER_OCTAVE: f32 = 125.0;
 /// What an octave of dead zone costs more than an octave of step with the same threshold.
 const DEAD_ZONE_SURCHARGE: f32 = 0.22;
 
+/// No correction is taken to change by more octaves than this in one, which keeps all costs finite.
+const MAX_TREND: f32 = 2.0;
+
 /// The sum of the products for each class.
 #[inline]
 pub(super) fn total(tiles: &PerClass, costs: &PerClass) -> f32 {
@@ -123,7 +126,8 @@ impl Forecast {
             distance => (&mut self.dead_zone_trends, distance),
         };
         for (class, correction) in coarser.corrections().into_iter().enumerate() {
-            trends[class] = (correction - self.corrections[class]) / distance.max(0.25);
+            let trend = (correction - self.corrections[class]) / distance.max(0.25);
+            trends[class] = trend.clamp(-MAX_TREND, MAX_TREND);
             self.tiles_measured[class] = finer.expected_bits[class] / finer.rule[class];
         }
     }

@@ -3,11 +3,12 @@
 //! | Step | Module |
 //! |---|---|
 //! | Measure how busy each tile is, and pick a sample | `survey`, `sample` |
-//! | Code the sample, and choose the tables | `plan`, `trial`, `forecast`, `setting` |
-//! | Code the image zone by zone, each with the dead zone that the bytes left allow | `scan`, `steering` |
+//! | Code the sample, and choose the tables | `plan`, `trial`, `forecast`, `residuals`, `setting` |
+//! | Code the image zone by zone, each with the dead zone that the bytes left allow | `scan`, `steering`, `reserve` |
 //! | Shorten the blocks of a zone that takes too much | `cut`, `floor` |
 //!
-//! The guarantee rests on the last step alone. The others make it rare.
+//! The guarantee rests on the last step alone, which counts in whole numbers. The others make it
+//! rare. They use only those operations on floats that round alike on every CPU.
 
 mod cut;
 mod floor;
@@ -15,6 +16,8 @@ mod forecast;
 mod grid;
 mod math;
 mod plan;
+mod reserve;
+mod residuals;
 mod sample;
 mod scan;
 mod setting;
@@ -127,11 +130,10 @@ impl Encoder {
     #[inline(never)] // Its forecast stays off the stack of a plain encode.
     fn fit(&self, frame: &Frame, image: &Image<'_>, spare_bytes: u64, buffer: &mut [u8]) -> Fit {
         let (source, limit) = (image.source(), buffer.len() as u64);
-        let job = self.job(frame, &source);
+        let (job, spare_bits) = (self.job(frame, &source), 8.0 * spare_bytes as f32);
         with_scratch(self.kernels, |mut scratch| {
             let mut survey = Survey::new(&job);
-            let plan =
-                plan::choose(self, &job, &mut survey, 8.0 * spare_bytes as f32, &mut scratch);
+            let plan = plan::choose(self, &job, &mut survey, spare_bits, &mut scratch);
 
             let mut output = Output::new(self.kernels, buffer);
             Headers { quantization: &plan.setting.tables, ..self.headers(frame, &image.metadata) }
@@ -143,8 +145,7 @@ impl Encoder {
                 len: output.len() as usize,
                 quality: plan.quality,
                 blocks_cut: cuts.blocks,
-                is_visibly_damaged: cuts.are_visible(frame)
-                    || steering.highest_threshold() > plan.decent_threshold,
+                is_visibly_damaged: cuts.are_visible(frame) || steering.did_damage(),
             }
         })
     }

@@ -78,7 +78,7 @@ impl Sample {
     /// The sample in the order of rank. An image with flat parts is likely a drawing or text, which
     /// is harder to forecast and to steer than a photo, and gets more tiles.
     pub(super) fn finish(&mut self, flat_share: f32) -> &[Pick] {
-        let more = (self.whole_tiles as f32 * flat_share / 4.0) as usize;
+        let more = (self.whole_tiles as f32 * flat_share / 16.0) as usize;
         let wanted = self.most.min(36 + self.whole_tiles / 32 + more);
         if wanted < self.len {
             self.keep(wanted);
@@ -92,5 +92,33 @@ impl Sample {
     fn keep(&mut self, count: usize) -> Pick {
         let len = core::mem::replace(&mut self.len, count);
         *self.picks[..len].select_nth_unstable(count).1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Encoder, PixelFormat};
+
+    #[test]
+    fn the_sample_has_at_most_an_eighth_of_the_pixels_and_no_tile_twice() {
+        let shapes = [(1, 1), (63, 64), (64, 64), (33, 900), (3000, 3), (700, 500), (65535, 70)];
+        for (width, height) in shapes {
+            for format in [PixelFormat::Gray, PixelFormat::Rgb] {
+                let frame = Encoder::builder().frame(width, height, format).unwrap();
+                let mut sample = Sample::new(&frame);
+                for mcu_row in 0..frame.mcu_rows() {
+                    for column in 0..(width as usize).div_ceil(TILE_WIDTH) {
+                        sample.offer(mcu_row, column, (column % 7) as f32, 1.0);
+                    }
+                }
+                let picks = sample.finish(1.0);
+                let pixels = picks.len() * TILE_WIDTH * frame.mcu_height();
+                assert!(8 * pixels <= (width * height) as usize, "{width}x{height}");
+                assert!(!picks.is_empty() || width * height < 64 * 64);
+                assert!(picks.is_sorted_by(|first, second| first < second));
+                assert!(picks.iter().all(|pick| pick.activity() == (pick.column() % 7) as f32));
+            }
+        }
     }
 }

@@ -53,7 +53,8 @@ impl<'a, 'buffer> Scan<'a, 'buffer> {
             let least_len = self.least_len();
             let course = steering.course(zone, self.limit - least_len);
             let quantizers = widened(&nearest, course.dead_zone);
-            let start = (self.coder.sink.len(), self.coder.tail, self.tokenizer.progress);
+            let (len, tail, progress) =
+                (self.coder.sink.len(), self.coder.tail, self.tokenizer.progress);
 
             for (mcu_row, tiles) in self.grid.strips(zone, self.longest_strip) {
                 let blocks = self.transformer.blocks(mcu_row, tiles);
@@ -65,9 +66,11 @@ impl<'a, 'buffer> Scan<'a, 'buffer> {
 
             let allowance = self.limit - course.held_bytes - least_len;
             if cost > allowance {
-                self.coder.sink.rewind(start.0);
-                (_, self.coder.tail, self.tokenizer.progress) = start;
-                let cutter = Cutter::new(least_len + allowance, allowance, cost, &mut cuts);
+                let mcus = self.tokenizer.progress.next_mcu - progress.next_mcu;
+                let blocks = mcus * self.tokenizer.frame.layout.blocks_per_mcu();
+                self.coder.sink.rewind(len);
+                (self.coder.tail, self.tokenizer.progress) = (tail, progress);
+                let cutter = Cutter::new(least_len + allowance, allowance, cost, blocks, &mut cuts);
                 self.write_cut_zone(zone, &quantizers, cutter);
             }
         }

@@ -13,6 +13,7 @@ const DEAD_ZONES: [f32; 8] = [0.0, 0.5, 1.0, 1.75, 2.75, 4.0, 6.0, 8.0];
 /// How to code a zone.
 #[derive(Clone, Copy)]
 pub(super) struct Course {
+    zone: usize,
     /// In octaves above half a step.
     pub(super) dead_zone: f32,
     /// The spare bytes that the zone must leave to those after it.
@@ -22,65 +23,90 @@ pub(super) struct Course {
 }
 
 pub(super) struct Steering<'a> {
+    plan: &'a Plan,
     survey: &'a Survey,
     /// The cost of a tile of each class with each of [`DEAD_ZONES`].
     costs: [PerClass; DEAD_ZONES.len()],
-    planned: Coarseness,
     /// The cost of the whole image by the plan.
     planned_bits: f32,
     /// What is kept in hand to the end, when nothing can make up for an error.
     last_margin_bits: f32,
-    /// What the zones so far were to cost and did cost.
+    /// What the zones so far were to cost and did cost, each with a head start.
     forecast_bits: f32,
     actual_bits: f32,
-    widest_dead_zone: f32,
+    /// The tiles so far that were not calm, and got a threshold beyond the decent one.
+    damaged_tiles: f32,
 }
 
 impl<'a> Steering<'a> {
-    pub(super) fn new(plan: &Plan, survey: &'a Survey) -> Self {
-        let planned = plan.setting.coarseness;
-        let planned_from = |zone| total(&survey.tiles_from(zone), &plan.forecast.costs(planned));
-        let (planned_bits, last_zone_bits) =
-            (planned_from(0), planned_from(survey.grid.zones() - 1));
+    pub(super) fn new(plan: &'a Plan, survey: &'a Survey) -> Self {
+        let (planned, calm) = (plan.setting.coarseness, ..plan.reserve.calm_classes);
+        let planned_costs = plan.forecast.costs(planned);
+        let mut costs =
+            DEAD_ZONES.map(|dead_zone| plan.forecast.costs(Coarseness { dead_zone, ..planned }));
+        costs[1..].iter_mut().for_each(|costs| costs[calm].copy_from_slice(&planned_costs[calm]));
+
+        let planned_bits = total(&survey.tiles_from(0), &planned_costs);
+        let last_zone_bits = total(&survey.zones[plan.reserve.last_busy_zone], &planned_costs);
+        // The zones so far say something about those to come, but the sample has seen those too.
+        let head_start_bits = 0.3 * planned_bits + 1.0;
         Self {
+            plan,
             survey,
-            costs: DEAD_ZONES
-                .map(|dead_zone| plan.forecast.costs(Coarseness { dead_zone, ..planned })),
-            planned,
+            costs,
             planned_bits,
             last_margin_bits: (0.3 * last_zone_bits)
                 .clamp(0.004 * planned_bits, 0.02 * planned_bits),
-            forecast_bits: 0.0,
-            actual_bits: 0.0,
-            widest_dead_zone: 0.0,
+            forecast_bits: head_start_bits,
+            actual_bits: plan.hope * head_start_bits,
+            damaged_tiles: 0.0,
         }
     }
 
     /// The course for a zone, given the bytes that the limit has beyond plain blocks from here on.
     pub(super) fn course(&self, zone: usize, spare_bytes: u64) -> Course {
         let spare_bits = 8.0 * spare_bytes as f32;
-        // The zones so far say something about those to come, but the sample has seen those too.
-        let doubt = 0.3 * self.planned_bits + 1.0;
-        let correction = (self.actual_bits + doubt) / (self.forecast_bits + doubt);
+        let correction = self.actual_bits / self.forecast_bits;
         let tiles = self.survey.tiles_from(zone);
         let needs = self.costs_of(&tiles).map(|bits| correction * bits);
 
-        let planned_need = interpolate(&DEAD_ZONES, &needs, self.planned.dead_zone);
         // The margin shrinks with the error that is still to come.
-        let margin = self.last_margin_bits + 0.012 * rough_sqrt(planned_need * self.planned_bits);
-        let margin = margin.min(spare_bits / 4.0);
-        let dead_zone = interpolate(&needs.map(|need| -need), &DEAD_ZONES, margin - spare_bits);
+        let planned_need = interpolate(&DEAD_ZONES, &needs, self.plan.setting.coarseness.dead_zone);
+        let error_share = (0.4 * self.plan.relative_error).min(0.02);
+        let margin =
+            self.last_margin_bits + error_share * rough_sqrt(planned_need * self.planned_bits);
+        let reserve = self.plan.reserve.bits_from(self.survey, zone);
+        let target = spare_bits - reserve - margin.min(spare_bits / 3.0);
+        let dead_zone = interpolate(&needs.map(|need| -need), &DEAD_ZONES, -target);
 
-        let zone_costs = self.costs_of(&self.survey.zones[zone]);
-        let forecast_bits = interpolate(&DEAD_ZONES, &zone_costs, dead_zone);
+        // However wrong the forecast is for this zone, the later ones keep their reserve and half
+        // of what they need, or else their share of what there is.
+        let zone_tiles = &self.survey.zones[zone];
+        let forecast_bits = interpolate(&DEAD_ZONES, &self.costs_of(zone_tiles), dead_zone);
         let need = interpolate(&DEAD_ZONES, &needs, dead_zone);
         let later_need = (need - correction * forecast_bits).max(0.0);
-        // However wrong the forecast is for this zone, the later ones keep half of what they need,
-        // or their share of what there is.
-        let held_bits = (later_need / 2.0).min(spare_bits * later_need / need);
+        let later_reserve = self.plan.reserve.bits_from(self.survey, zone + 1);
+        let later_share = (later_need + later_reserve) / (need + reserve);
+        let held_bits = (later_need / 2.0 + later_reserve).min(later_share * spare_bits);
         let is_last = zone + 1 == self.survey.grid.zones();
         let held_bytes = if is_last { 0 } else { ((held_bits / 8.0) as u64).min(spare_bytes) };
-        Course { dead_zone, held_bytes, forecast_bits }
+        Course { zone, dead_zone, held_bytes, forecast_bits }
+    }
+
+    /// Takes what a zone did cost, before any of it was cut.
+    pub(super) fn learn(&mut self, course: &Course, bytes: u64) {
+        self.forecast_bits += course.forecast_bits;
+        self.actual_bits += 8.0 * bytes as f32;
+        if self.plan.setting.coarseness.step + course.dead_zone > self.plan.decent_threshold {
+            let busy_tiles = &self.survey.zones[course.zone][self.plan.reserve.calm_classes..];
+            self.damaged_tiles += busy_tiles.iter().sum::<f32>();
+        }
+    }
+
+    /// Whether the plan, or the course for a hundredth of the image, was visibly coarse.
+    pub(super) fn did_damage(&self) -> bool {
+        self.plan.setting.coarseness.threshold() > self.plan.decent_threshold
+            || 100.0 * self.damaged_tiles > self.survey.grid.tiles as f32
     }
 
     /// What some tiles cost with each of [`DEAD_ZONES`].
@@ -89,18 +115,6 @@ impl<'a> Steering<'a> {
         let mut totals = [0.0; _];
         totals.iter_mut().zip(&self.costs).for_each(|(bits, costs)| *bits = total(tiles, costs));
         totals
-    }
-
-    /// Takes what a zone did cost, before any of it was cut.
-    pub(super) fn learn(&mut self, course: &Course, bytes: u64) {
-        self.forecast_bits += course.forecast_bits;
-        self.actual_bits += 8.0 * bytes as f32;
-        self.widest_dead_zone = self.widest_dead_zone.max(course.dead_zone);
-    }
-
-    /// The threshold of the coarsest zone so far.
-    pub(super) fn highest_threshold(&self) -> f32 {
-        Coarseness { dead_zone: self.widest_dead_zone, ..self.planned }.threshold()
     }
 }
 

@@ -13,7 +13,7 @@ use crate::pipeline::{Job, Scratch};
 const ROW_STEP: usize = 4;
 
 /// How many tiles of a row may get a second look.
-const PROBES_PER_ROW: usize = 8;
+const PROBES_PER_ROW: usize = 6;
 
 /// Tiles are grouped by activity, a typical difference between neighbouring samples. Class 0 is
 /// for flat tiles. The others stand for 1/16, 1/8 and so on up to 64, and a tile is shared between

@@ -70,7 +70,8 @@ impl Trial<'_> {
     }
 }
 
-/// The tile before is not known, so a tile's own last blocks stand in for it.
+/// The tile before is not known, so DC is taken to change into the first MCU as it does into the
+/// second. A lone MCU follows itself.
 fn progress_before(
     next_mcu: usize,
     blocks: &[Block],
@@ -78,10 +79,17 @@ fn progress_before(
     quantizers: &[Quantizer; 2],
 ) -> Progress {
     let mut progress = Progress { next_mcu, ..Progress::default() };
-    let last_of_each_component = &blocks[blocks.len() - frame.layout.components()..];
-    for (component, block) in last_of_each_component.iter().enumerate() {
-        let quantizer = &quantizers[usize::from(component > 0 && frame.layout.has_chroma())];
-        progress.predictors[component] = quantizer.quantize(0, block[0]);
+    let layout = frame.layout;
+    let (first, later) = blocks.split_at(layout.blocks_per_mcu());
+    for component in 0..layout.components() {
+        let quantizer = &quantizers[usize::from(component > 0 && layout.has_chroma())];
+        let dc = |block: &Block| quantizer.quantize(0, block[0]);
+        let end = layout.luma_blocks() - 1 + component;
+        let start = if component == 0 { 0 } else { end };
+        progress.predictors[component] = match later.get(start) {
+            Some(next) => dc(&first[start]) - (dc(next) - dc(&first[end])),
+            None => dc(&first[end]),
+        };
     }
     progress
 }
