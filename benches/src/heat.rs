@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use peak_alloc::PeakAlloc;
 use snugjpeg::PixelFormat;
+use snugjpeg_benches::{median, median_ratio};
 use snugjpeg_testkit::{Frame, Picture, psnr};
 
 use crate::contender::{Contender, Encode, Job};
@@ -13,11 +14,10 @@ use crate::contender::{Contender, Encode, Job};
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
 
-const MIN_ROUNDS: usize = 3;
+const MIN_ROUNDS: usize = 5;
 
 pub struct Timing {
     pub duration: Duration,
-    pub median: bool,
     pub psnr: bool,
 }
 
@@ -79,8 +79,8 @@ pub struct Score {
 struct Runner<'a> {
     entrant: Entrant<'a>,
     encode: Encode,
-    /// For each frame, its time in each round.
-    times: Vec<Vec<Duration>>,
+    /// What its turn took in each round.
+    seconds: Vec<f64>,
 }
 
 impl Heat<'_> {
@@ -96,8 +96,7 @@ impl Heat<'_> {
                 let turbo_len = if entrant.contender == Contender::Turbo { turbo_len } else { 0 };
                 buffer_len = buffer_len.max(bound).max(turbo_len);
             }
-            let times = vec![Vec::new(); entrant.input.frames.len()];
-            runners.push(Runner { entrant, encode, times });
+            runners.push(Runner { entrant, encode, seconds: Vec::new() });
         }
         let mut buffer = vec![0; buffer_len];
 
@@ -109,7 +108,11 @@ impl Heat<'_> {
             runners.iter_mut().try_for_each(|runner| runner.take_turn(&mut buffer))?;
             rounds += 1;
         }
-        let scores = runners.into_iter().map(|runner| runner.score(timing, &mut buffer));
+        let yardstick = runners.first().map(|first| first.seconds.clone()).unwrap_or_default();
+        let scores = runners.into_iter().map(|runner| {
+            let seconds = median_ratio(&runner.seconds, &yardstick) * median(yardstick.clone());
+            runner.score(seconds, timing, &mut buffer)
+        });
         let scores = scores.collect::<Result<_>>()?;
         Ok(Outcome { group: self.group, images: self.images, setting: self.setting, scores })
     }
@@ -117,21 +120,19 @@ impl Heat<'_> {
 
 impl Runner<'_> {
     fn take_turn(&mut self, buffer: &mut [u8]) -> Result<()> {
-        for (frame, times) in self.entrant.input.frames.iter().zip(&mut self.times) {
-            let start = Instant::now();
+        let start = Instant::now();
+        for frame in &self.entrant.input.frames {
             black_box((self.encode)(black_box(frame), buffer)?);
-            times.push(start.elapsed());
         }
+        self.seconds.push(start.elapsed().as_secs_f64());
         Ok(())
     }
 
-    fn score(mut self, timing: &Timing, buffer: &mut [u8]) -> Result<Score> {
+    fn score(mut self, seconds: f64, timing: &Timing, buffer: &mut [u8]) -> Result<Score> {
         let Entrant { name, contender, input, .. } = self.entrant;
-        let (mut seconds, mut pixels, mut bytes, mut heap_bytes) = (0.0, 0.0, 0, 0);
+        let (mut pixels, mut bytes, mut heap_bytes) = (0.0, 0, 0);
         let mut psnrs = Vec::new();
-        for (index, (frame, times)) in input.frames.iter().zip(&mut self.times).enumerate() {
-            times.sort();
-            seconds += times[if timing.median { times.len() / 2 } else { 0 }].as_secs_f64();
+        for (index, frame) in input.frames.iter().enumerate() {
             pixels += f64::from(frame.width) * f64::from(frame.height);
 
             HEAP.reset_peak_usage();

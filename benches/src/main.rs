@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, ValueEnum};
+use snugjpeg_benches::{name_of, pictures_in};
 use snugjpeg_testkit::Picture;
 
 use contender::{Contender, Setting};
@@ -39,12 +40,9 @@ struct Options {
     /// Qualities and subsamplings.
     #[arg(long, value_delimiter = ',', default_value = "75:420,90:420,90:444,100:444")]
     setting: Vec<Setting>,
-    /// How long to repeat each comparison. It gets three rounds at least.
+    /// How long to repeat each comparison. It gets five rounds at least.
     #[arg(long, default_value_t = 2.0)]
     seconds: f64,
-    /// Take the median time of each image instead of the shortest.
-    #[arg(long)]
-    median: bool,
     /// Do not decode the files to measure PSNR.
     #[arg(long)]
     no_psnr: bool,
@@ -66,7 +64,6 @@ fn main() -> Result<()> {
     );
     let timing = Timing {
         duration: Duration::try_from_secs_f64(options.seconds).context("--seconds")?,
-        median: options.median,
         psnr: !options.no_psnr,
     };
     let contenders = choose_contenders(&options.with)?;
@@ -113,18 +110,13 @@ fn choose_contenders(asked_for: &[Contender]) -> Result<Vec<Contender>> {
 }
 
 fn read_folder(folder: &Path) -> Result<Folder> {
-    let entries = fs::read_dir(folder).with_context(|| folder.display().to_string())?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| image::ImageFormat::from_path(path).is_ok());
-    paths.sort();
-    ensure!(!paths.is_empty(), "{} holds no images", folder.display());
     let read = |path: &PathBuf| {
         let image = image::open(path).with_context(|| path.display().to_string())?.into_rgb8();
         let pixels = image.as_raw().as_chunks().0.to_vec();
         Ok(Picture { width: image.width(), height: image.height(), pixels })
     };
     Ok(Folder {
-        name: folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy().into_owned(),
-        pictures: paths.iter().map(read).collect::<Result<_>>()?,
+        name: name_of(folder),
+        pictures: pictures_in(folder)?.iter().map(read).collect::<Result<_>>()?,
     })
 }

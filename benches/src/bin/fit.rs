@@ -1,14 +1,14 @@
 //! Compares `encode_to_fit` with the highest whole quality of libjpeg-turbo that fits.
 
-use std::fs;
 use std::hint::black_box;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use image::RgbImage;
 use snugjpeg::{Encoder, Image, PixelFormat};
+use snugjpeg_benches::{median_ratio, name_of, pictures_in};
 use snugjpeg_testkit::{INSTRUCTION_SETS, psnr};
 use ssimulacra2::{ColorPrimaries, Rgb, TransferCharacteristic};
 use turbojpeg::{Compressor, Subsamp};
@@ -84,19 +84,6 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn pictures_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).with_context(|| folder.display().to_string())?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| image::ImageFormat::from_path(path).is_ok());
-    paths.sort();
-    ensure!(!paths.is_empty(), "{} holds no images", folder.display());
-    Ok(paths)
-}
-
-fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
-}
-
 fn compare(
     encoder: &Encoder,
     picture: &RgbImage,
@@ -163,7 +150,7 @@ fn ssimulacra2(original: &RgbImage, decoded: &[u8]) -> Result<f64> {
     Ok(ssimulacra2::compute_frame_ssimulacra2(original?, decoded?)?)
 }
 
-/// The shortest time of fitting over that of the best plain file that fits, taken in turns.
+/// The time of fitting over that of the best plain file that fits, taken in turns.
 fn time_ratio(
     encoder: &Encoder,
     image: &Image,
@@ -173,15 +160,16 @@ fn time_ratio(
     let plain_at = |quality| Encoder::builder().simd(encoder.simd()).quality(quality).build();
     let len_at = |quality| Ok(plain_at(quality)?.encode(image)?.len());
     let plain = plain_at(highest_quality(buffer.len(), len_at)?)?;
-    let (mut fitting, mut encoding, begun) = (Duration::MAX, Duration::MAX, Instant::now());
-    while begun.elapsed() < duration || fitting == Duration::MAX {
+    let (mut fitting, mut encoding, begun) = (Vec::new(), Vec::new(), Instant::now());
+    while begun.elapsed() < duration || fitting.is_empty() {
         let start = Instant::now();
         black_box(encoder.encode_to_fit(image, buffer)?);
         let between = Instant::now();
         black_box(plain.encode_into(image, buffer)?);
-        (fitting, encoding) = (fitting.min(between - start), encoding.min(between.elapsed()));
+        encoding.push(between.elapsed().as_secs_f64());
+        fitting.push((between - start).as_secs_f64());
     }
-    Ok(fitting.div_duration_f64(encoding))
+    Ok(median_ratio(&fitting, &encoding))
 }
 
 fn print_line(name: &str, quality: u8, outcomes: &[Outcome]) {
