@@ -102,6 +102,11 @@ impl Kernels {
         dispatch!(self, count(tokens, counts))
     }
 
+    /// The bits that the tokens take, without stuffing.
+    pub fn measure(self, tokens: &Tokens<'_>, book: &CodeBook) -> u32 {
+        dispatch!(self, measure(tokens, book))
+    }
+
     /// Codes the tokens after `tail`, without stuffing. Hands the whole bytes to `take` in one
     /// piece or several, and returns the bits after them.
     ///

@@ -54,8 +54,16 @@ impl<'a> Tokens<'a> {
         self.len = 0;
     }
 
+    #[inline]
     pub(crate) fn as_run(&self) -> TokenRun<'_> {
         TokenRun { values: &self.values[..self.len], positions: &self.positions[..self.len + 1] }
+    }
+
+    /// The tokens and stale ones after them, up to a multiple of `group` if there is room.
+    #[cfg(x86_vector)]
+    pub(crate) fn as_padded_run(&self, group: usize) -> Option<TokenRun<'_>> {
+        let len = self.len.next_multiple_of(group);
+        Some(TokenRun { values: self.values.get(..len)?, positions: self.positions.get(..=len)? })
     }
 
     /// Appends as many whole MCUs as are sure to fit, and returns the number of blocks taken.

@@ -48,6 +48,18 @@ pub(crate) fn count(tokens: &Tokens<'_>, counts: &mut SymbolCounts) {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe")]
+pub(crate) fn measure(tokens: &Tokens<'_>, book: &CodeBook) -> u32 {
+    let (mut tokens, mut bits) = (tokens.as_run(), 0);
+    for group in tokens.take(tokens.values.len() / 16 * 16).groups() {
+        let indices: [u16; 16] = cast(entry_indices(&group));
+        for index in indices {
+            bits += book.signed.0[usize::from(index)] % (1 << LENGTH_BITS);
+        }
+    }
+    bits + scalar::bits_of(tokens, book)
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe")]
 pub(crate) fn code(
     tokens: TokenRun<'_>,
     book: &CodeBook,

@@ -16,7 +16,7 @@ mod tokenize;
 mod transform;
 mod zigzag;
 
-pub(crate) use code::{SignedTable, code, count, put_tokens};
+pub(crate) use code::{SignedTable, code, count, measure, put_tokens};
 pub(crate) use color::{sample, without_conversion};
 pub(crate) use stuff::stuff;
 pub(crate) use tokenize::tokenize;

@@ -14,13 +14,16 @@ use bytemuck::cast;
 use crate::bits::BitWriter;
 use crate::codebook::{CHROMA_SLOTS, FIRST_DC_SLOT, LENGTH_BITS};
 use crate::tokens::{CHROMA_FLAG, TokenGroup, TokenRun};
-use crate::{CodeBook, Tail, avx2};
+use crate::{CodeBook, Tail, Tokens, avx2};
 
 /// In groups of 64 tokens.
 const BATCH: usize = 8;
 
 /// The truth table that sets a bit where the first two operands agree.
 const EQUAL_BITS: i32 = 0xC3;
+
+/// The length given to a token that does not fit this kernel. It is too long for any pair.
+const MISFIT: u8 = 64;
 
 /// A byte for each slot of the luma and of the chroma tables.
 type ByteTable = [[u8; 192]; 2];
@@ -30,7 +33,7 @@ type ByteTable = [[u8; 192]; 2];
 #[repr(align(64))]
 pub(crate) struct ByteTables {
     inverted_codes: ByteTable,
-    /// Of code and amplitude. Too long for any pair, if the token does not fit this kernel.
+    /// Of code and amplitude, or [`MISFIT`].
     lengths: ByteTable,
 }
 
@@ -46,7 +49,7 @@ impl ByteTables {
             let inverted = !(entry >> LENGTH_BITS) & ((1 << length) - 1);
             let fits = inverted >> 16 == 0 && inverted >> size <= 0xFF;
             tables.inverted_codes[table][slot] = (inverted >> size) as u8;
-            tables.lengths[table][slot] = if fits { length as u8 } else { 64 };
+            tables.lengths[table][slot] = if fits { length as u8 } else { MISFIT };
             index += 1;
         }
         tables
@@ -115,6 +118,23 @@ pub(crate) fn code(
         carry.store(&mut writer);
     }
     avx2::put_tokens::<2>(tokens, book, writer).finish()
+}
+
+#[target_feature(enable = "avx512vbmi,bmi1,bmi2,lzcnt,movbe")]
+pub(crate) fn measure(tokens: &Tokens<'_>, book: &CodeBook) -> u32 {
+    let Some(padded) = tokens.as_padded_run(64) else { return avx2::measure(tokens, book) };
+    let (mut left, mut sums) = (tokens.as_run().values.len(), _mm512_setzero_si512());
+    for group in padded.groups() {
+        let count = left.min(64);
+        let [_, _, lengths] = look_up(&group, &book.bytes);
+        let lengths = _mm512_maskz_mov_epi8(_bzhi_u64(u64::MAX, count as u32), lengths);
+        if _mm512_cmpeq_epi8_mask(lengths, _mm512_set1_epi8(MISFIT as i8)) != 0 {
+            return avx2::measure(tokens, book);
+        }
+        sums = _mm512_add_epi64(sums, _mm512_sad_epu8(lengths, _mm512_setzero_si512()));
+        left -= count;
+    }
+    _mm512_reduce_add_epi64(sums) as u32
 }
 
 /// The sizes, inverted codes and lengths of 64 tokens, as bytes.

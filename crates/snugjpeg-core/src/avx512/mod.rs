@@ -15,7 +15,7 @@ mod stuff;
 mod tokenize;
 mod transform;
 
-pub(crate) use code::{ByteTables, code};
+pub(crate) use code::{ByteTables, code, measure};
 pub(crate) use color::sample;
 pub(crate) use stuff::stuff;
 pub(crate) use tokenize::tokenize;

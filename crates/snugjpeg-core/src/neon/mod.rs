@@ -10,5 +10,5 @@ pub(crate) use color::sample;
 pub(crate) use tokenize::tokenize;
 pub(crate) use transform::transform;
 
-// Eight bytes at a time in a general register is as quick: NEON has no cheap mask of a vector.
-pub(crate) use crate::scalar::{count, stuff};
+// Stuffing eight bytes in a general register is as quick: NEON has no cheap mask of a vector.
+pub(crate) use crate::scalar::{count, measure, stuff};

@@ -43,6 +43,16 @@ pub(crate) fn count(tokens: &Tokens<'_>, counts: &mut SymbolCounts) {
     counts.add_tokens(tokens);
 }
 
+pub(crate) fn measure(tokens: &Tokens<'_>, book: &CodeBook) -> u32 {
+    bits_of(tokens.as_run(), book)
+}
+
+#[inline(always)]
+pub(crate) fn bits_of(tokens: TokenRun<'_>, book: &CodeBook) -> u32 {
+    let slots = tokens.iter().map(|(value, at, previous)| slot_and_size(value, at, previous).0);
+    slots.map(|slot| book.entries[slot] % (1 << LENGTH_BITS)).sum()
+}
+
 pub(crate) fn code(
     tokens: TokenRun<'_>,
     book: &CodeBook,

@@ -5,7 +5,9 @@ mod entropy;
 mod transform;
 
 pub(crate) use color::sample;
+#[cfg(x86_vector)]
+pub(crate) use entropy::bits_of;
 #[cfg(vector)]
 pub(crate) use entropy::put_tokens;
-pub(crate) use entropy::{code, count, stuff, tokenize};
+pub(crate) use entropy::{code, count, measure, stuff, tokenize};
 pub(crate) use transform::{transform, transform_block};

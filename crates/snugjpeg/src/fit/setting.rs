@@ -140,10 +140,7 @@ impl Settings {
         if wanted.step <= self.finest.coarseness.step {
             return Setting { coarseness: wanted, ..self.finest };
         }
-        // From where every step is 1 to where every step is 255.
-        let mut tables = self.scaled(least(-8.0, 8.0, tolerance, |octaves| {
-            typical_step(&self.scaled(octaves), self.chroma_share) >= wanted.step
-        }));
+        let mut tables = self.scaled(self.scale_for(wanted.step, tolerance));
         if let Some(levels) = self.background {
             for ((table, finest), levels) in tables.iter_mut().zip(&self.finest.tables).zip(levels)
             {
@@ -178,6 +175,26 @@ impl Settings {
     fn step_at_quality(&self, quality: u8) -> f32 {
         let tables = self.base_tables.map(|table| table.at_quality(quality).unwrap_or(table));
         typical_step(&tables, self.chroma_share)
+    }
+
+    /// The scale, in octaves, whose typical step is `step` or up to about `tolerance` more.
+    fn scale_for(&self, step: f32, tolerance: f32) -> f32 {
+        let excess_at = |octaves| typical_step(&self.scaled(octaves), self.chroma_share) - step;
+        // From where every step is 1 to where every step is 255.
+        let (mut low, mut high, mut guess) = (-8.0, 8.0, 0.0);
+        // Steps follow the scale closely unless they are near either end, so a guess seldom fails.
+        for _ in 0..4 {
+            let excess = excess_at(guess);
+            if (0.0..=tolerance).contains(&excess) {
+                return guess;
+            }
+            *if excess < 0.0 { &mut low } else { &mut high } = guess;
+            guess -= excess - tolerance / 2.0;
+            if guess <= low || guess >= high {
+                break;
+            }
+        }
+        least(low, high, tolerance, |octaves| excess_at(octaves) >= 0.0)
     }
 
     fn scaled(&self, octaves: f32) -> [QuantizationTable; 2] {

@@ -55,8 +55,7 @@ impl<'a> Steering<'a> {
             survey,
             costs,
             planned_bits,
-            last_margin_bits: (0.3 * last_zone_bits)
-                .clamp(0.004 * planned_bits, 0.02 * planned_bits),
+            last_margin_bits: (0.3 * last_zone_bits).max(0.004 * planned_bits).min(0.02 * planned_bits),
             forecast_bits: head_start_bits,
             actual_bits: plan.hope * head_start_bits,
             damaged_tiles: 0.0,

@@ -1,16 +1,18 @@
-//! Coding tiles of the sample only to count their bits.
+//! Counting the bits that tiles of the sample take.
 
-use snugjpeg_core::{Block, CodeBook, Quantizer, Tail};
+use snugjpeg_core::{Block, CodeBook, Kernels, Quantizer, Tokens};
 
 use super::floor::{Floor, plain_mcu_bits};
 use super::forecast::Forecast;
 use super::sample::Pick;
 use super::setting::{Setting, widened};
 use crate::frame::Frame;
-use crate::output::stuffed_len;
-use crate::pipeline::{ByteSink, Coder, Job, Progress, Scratch, Tokenizer, Transformer};
+use crate::pipeline::{Job, Progress, Scratch, TokenSink, Tokenizer, Transformer};
 
-/// Some tiles, to be transformed once and coded at two settings, the finer one first.
+/// What stuffing makes of a byte, if one in 256 is 0xFF. Steering makes up for any other share.
+const STUFFING: f32 = 257.0 / 256.0;
+
+/// Some tiles, to be transformed once and measured at two settings, the finer one first.
 pub(super) struct Trial<'a> {
     pub(super) picks: &'a [Pick],
     pub(super) settings: [Setting; 2],
@@ -51,17 +53,14 @@ impl Trial<'_> {
             let blocks = transformer.blocks(mcu_row, column..column + 1);
             let next_mcu = mcu_row * frame.mcus_across() + column * frame.layout.mcus_per_tile();
             for (quantizers, evidence) in quantizers.iter().zip(&mut evidence) {
-                let (book, coded, sink) =
-                    (CodeBook::STANDARD, &mut *scratch.coded, &mut Meter::default());
-                let mut coder = Coder { kernels, book, coded, tail: Tail::default(), sink };
+                let mut meter = Meter { kernels, bits: 0, restarts: 0 };
                 tokenizer.progress = progress_before(next_mcu, blocks, frame, quantizers);
-                tokenizer.push(blocks, quantizers, &mut coder);
-                tokenizer.flush(&mut coder);
+                tokenizer.push(blocks, quantizers, &mut meter);
+                tokenizer.flush(&mut meter);
 
                 let mcus = tokenizer.progress.next_mcu - next_mcu;
-                let bits = coder.sink.bits + usize::from(coder.tail.count());
-                let cost = (bits - mcus * plain_mcu_bits(frame.layout) as usize) as f32;
-                let cost = (cost + coder.sink.restarts as f32 * restart_bits).max(0.0);
+                let bits = meter.bits as f32 - (mcus as u32 * plain_mcu_bits(frame.layout)) as f32;
+                let cost = (STUFFING * bits + meter.restarts as f32 * restart_bits).max(0.0);
                 evidence.add(pick.activity(), cost);
                 *measured_bits += cost;
             }
@@ -94,20 +93,19 @@ fn progress_before(
     progress
 }
 
-/// Counts the bits of a scan with their stuffing, and the restart markers apart from them.
-#[derive(Default)]
+/// Counts the bits of tokens, and the restart markers between them.
 struct Meter {
-    bits: usize,
-    restarts: usize,
+    kernels: Kernels,
+    bits: u32,
+    restarts: u32,
 }
 
-impl ByteSink for Meter {
-    fn put_coded(&mut self, bytes: &[u8]) {
-        self.bits += 8 * stuffed_len(bytes);
+impl TokenSink for Meter {
+    fn put_tokens(&mut self, tokens: &Tokens<'_>) {
+        self.bits += self.kernels.measure(tokens, CodeBook::STANDARD);
     }
 
-    fn put_marker(&mut self, tail: Tail, _marker: u8) {
-        self.bits += usize::from(tail.count());
+    fn put_restart(&mut self, _number: u8) {
         self.restarts += 1;
     }
 }
