@@ -12,7 +12,11 @@ pub(super) const USUAL_DEAD_ZONE: f32 = 0.4;
 
 /// The standard steps are raised to this power before they are scaled. That evens them out a
 /// little, which at the same size is better both by PSNR and by SSIMULACRA2.
-const STANDARD_SHAPE_POWER: f32 = 2.0 / 3.0;
+const STANDARD_SHAPE_POWER: f32 = 0.6;
+
+/// An error in subsampled chroma spreads over several pixels. So the standard chroma steps are made
+/// this many octaves finer for each halving of its samples, which also gains by both measures.
+const CHROMA_REFINEMENT: f32 = 0.3;
 
 /// Blocks show at a glance in tables coarser than this quality's.
 const LEAST_DECENT_QUALITY: u8 = 10;
@@ -106,12 +110,15 @@ impl Settings {
         let step = typical_step(&encoder.tables, chroma_share);
         let base_tables = encoder.settings.base_tables();
         let is_standard = base_tables == [QuantizationTable::LUMA, QuantizationTable::CHROMA];
-        let power = if is_standard { STANDARD_SHAPE_POWER } else { 1.0 };
+        let (power, refinement) =
+            if is_standard { (STANDARD_SHAPE_POWER, CHROMA_REFINEMENT) } else { (1.0, 0.0) };
+        let offsets = [0.0, -refinement * OCTAVES[layout.luma_blocks()]];
         let mut shapes = [[0.0; 64]; 2];
-        for (shape, table) in shapes.iter_mut().zip(&base_tables) {
+        for ((shape, table), offset) in shapes.iter_mut().zip(&base_tables).zip(offsets) {
             for (index, (shape, &step)) in shape.iter_mut().zip(table.steps()).enumerate() {
                 // A slight tilt keeps equal steps from all growing at the same scale.
-                *shape = exp2(power * OCTAVES[usize::from(step)] + f32::from(index as u8) / 1024.0);
+                let tilt = f32::from(index as u8) / 1024.0;
+                *shape = exp2(power * OCTAVES[usize::from(step)] + offset + tilt);
             }
         }
         Self {
