@@ -143,3 +143,38 @@ impl Kernels {
         dispatch!(self, stuff(bytes, output))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use snugjpeg_tables::QuantizationTable;
+
+    use super::*;
+
+    #[test]
+    fn measuring_gives_the_length_of_the_code() {
+        let quantizers = [1, 9].map(|step| QuantizationTable::new([step; 64]).unwrap());
+        let (quantizers, book) = (quantizers.each_ref().map(Quantizer::new), CodeBook::STANDARD);
+        let all = [Some(Kernels::SCALAR), Kernels::avx2(), Kernels::avx512(), Kernels::neon()];
+        for kernels in all.into_iter().flatten() {
+            // One buffer for all, so that stale tokens follow the fresh ones.
+            let (mut values, mut positions) = ([0; 400], [0; 400]);
+            for (spacing, most) in (1..64).flat_map(|spacing| [(spacing, 4000), (spacing, 90)]) {
+                let value = |index| (index * 7919 % (2 * most) - most) as i16;
+                let blocks = Vec::from_iter((0..6).map(|block| {
+                    core::array::from_fn(|position| match position as i32 % spacing {
+                        0 => value(64 * block + position as i32),
+                        _ => 0,
+                    })
+                }));
+                let mut tokens = Tokens::new(&mut values, &mut positions);
+                kernels.tokenize(&blocks, Layout::Yuv420, &quantizers, &mut [0; 4], &mut tokens);
+                let (mut bytes, scratch) = (0, &mut [0; Tokens::max_coded_bytes(64)]);
+                let count = |coded: &[u8]| bytes += coded.len() as u32;
+                let tail = kernels.code(&tokens, book, Tail::default(), scratch, count);
+                assert_eq!(kernels.measure(&tokens, book), 8 * bytes + u32::from(tail.count()));
+            }
+        }
+    }
+}

@@ -35,7 +35,7 @@ fn against_libjpeg(picture: &Picture, quality: u8) -> (f64, f64) {
     let frame = rgb(picture);
     let theirs = libjpeg::encode(&frame, quality, Subsampling::Yuv420, false);
     let (fit, ours) = fit(&encoder(100), &frame, theirs.len());
-    assert!(!fit.is_visibly_damaged() && fit.quality.abs_diff(quality) <= 12, "{fit:?}");
+    assert!(!fit.is_visibly_damaged() && fit.quality.abs_diff(quality) <= 10, "{fit:?}");
     let psnr = |file| psnr(picture.rgb(), &libjpeg::decode(file).samples);
     (psnr(&ours) - psnr(&theirs), ours.len() as f64 / theirs.len() as f64)
 }
@@ -93,15 +93,17 @@ fn a_loose_limit_leaves_a_photo_of_any_shape_alone() {
 
 #[test]
 fn photos_beat_the_best_whole_quality() {
-    let Some(photos) = corpus::pictures("kodak") else { return };
-    for quality in [30, 70, 92] {
-        let mut total_gain = 0.0;
-        for (name, picture) in &photos {
-            let (gain, used) = against_libjpeg(picture, quality);
-            assert!(gain > -0.3 && used >= 0.96, "{name} at {quality}: {gain} dB, {used} used");
-            total_gain += gain;
+    for photos in ["kodak", "large"].into_iter().filter_map(corpus::pictures) {
+        for quality in [30, 70, 92] {
+            let mut total_gain = 0.0;
+            for (name, picture) in &photos {
+                let (gain, used) = against_libjpeg(picture, quality);
+                assert!(gain > -0.3 && used >= 0.96, "{name} at {quality}: {gain} dB, {used} used");
+                total_gain += gain;
+            }
+            let mean = total_gain / photos.len() as f64;
+            assert!(mean >= 0.2, "{mean} dB at {quality}");
         }
-        assert!(total_gain / photos.len() as f64 >= 0.2, "{total_gain} dB in all at {quality}");
     }
 }
 
@@ -112,6 +114,23 @@ fn screenshots_stay_near_the_best_whole_quality() {
         let gains = screenshots.iter().map(|(_, picture)| against_libjpeg(picture, quality).0);
         let mean = gains.sum::<f64>() / screenshots.len() as f64;
         assert!(mean >= -0.3, "{mean} dB at {quality}");
+    }
+}
+
+#[test]
+fn a_low_forecast_for_a_drawing_does_not_starve_its_last_rows() {
+    for (name, picture) in corpus::pictures("screen").unwrap_or_default() {
+        for part in 0..24 {
+            let (width, height) = (picture.width / 3 + 7 * part, picture.height / 2 + 5 * part);
+            let (left, top) = (part % 6 * picture.width / 12, part / 6 * picture.height / 12);
+            let frame = rgb(&picture.crop(left, top, width, height));
+            let plain = encoder(92).encode(&frame.image()).unwrap();
+            let (fit, file) = fit(&encoder(100), &frame, plain.len());
+            let [ours, plain] =
+                [file, plain].map(|file| psnr(&frame.bytes, &decode(&file).samples));
+            // A starved end costs 5 dB or more.
+            assert!(ours > plain - 3.0, "part {part} of {name}: {ours} for {plain} dB, {fit:?}");
+        }
     }
 }
 

@@ -43,14 +43,11 @@ fn the_method_finds_a_known_size() {
 fn the_scalar_path_fits_a_small_stack() {
     let mut buffer = vec![0; 1 << 20];
     for simd in instruction_sets() {
-        let (mut encoding, mut streaming) = (0, 0);
+        let (mut encoding, mut streaming, mut fitting, mut optimizing) = (0, 0, 0, 0);
         for (format, subsampling) in FORMATS.iter().flat_map(|&f| SUBSAMPLINGS.map(|s| (f, s))) {
-            let encoder = Encoder::builder()
-                .simd(simd)
-                .subsampling(subsampling)
-                .restart_interval(3)
-                .build()
-                .unwrap();
+            let builder =
+                Encoder::builder().simd(simd).subsampling(subsampling).restart_interval(3);
+            let encoder = builder.build().unwrap();
             let frame = Frame {
                 range: Range::Limited,
                 matrix: Matrix::Bt709,
@@ -60,13 +57,28 @@ fn the_scalar_path_fits_a_small_stack() {
             encoding = encoding
                 .max(stack_bytes(&mut || _ = encoder.encode_into(&image, &mut buffer).unwrap()));
 
+            let optimizer = builder.optimize_huffman(true).build().unwrap();
+            let optimize = &mut || _ = optimizer.encode_into(&image, &mut buffer).unwrap();
+            optimizing = optimizing.max(stack_bytes(optimize));
+
+            let large = Frame::noise(200, 100, format, 2);
+            let large = large.image();
+            for spare in [50, 2000] {
+                let slot = &mut buffer[..encoder.min_size_of(&large).unwrap() + spare];
+                let fit = &mut || _ = encoder.encode_to_fit(&large, slot).unwrap();
+                fitting = fitting.max(stack_bytes(fit));
+            }
+
             let mut stream = encoder.stream(75, 37, format, &mut buffer).unwrap();
             for rows in [frame.rows(0..3), frame.rows(3..37)] {
                 let push = &mut || stream.push(&rows, |_| Ok::<_, Error>(())).unwrap();
                 streaming = streaming.max(stack_bytes(push));
             }
         }
-        println!("{simd}: encode_into {encoding} bytes, Stream::push {streaming} bytes");
+        println!(
+            "{simd}: encode_into {encoding} bytes, Stream::push {streaming}, \
+             encode_to_fit {fitting}, optimized tables {optimizing}"
+        );
         assert!(simd != Simd::Scalar || encoding.max(streaming) < MAX_SCALAR_BYTES);
     }
 }

@@ -41,7 +41,7 @@ pub(super) struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    /// For a zone of `blocks` that costs `cost` bytes more than plain blocks, but may take only `allowance`.
+    /// For a zone that costs `cost` bytes more than plain blocks, but may take only `allowance`.
     pub(super) fn new(
         max_len: u64,
         allowance: u64,

@@ -99,7 +99,7 @@ impl Forecast {
     pub(super) fn costs(&self, coarseness: Coarseness) -> PerClass {
         // A trend is followed only so far beyond what was measured.
         let step = (coarseness.step - self.origin.step).clamp(-1.5, 2.5);
-        let dead_zone = (coarseness.dead_zone - self.origin.dead_zone).min(1.5);
+        let dead_zone = (coarseness.dead_zone - self.origin.dead_zone).min(3.0);
         let mut costs = self.rule(coarseness);
         for (class, cost) in costs.iter_mut().enumerate() {
             let trend = step * self.step_trends[class] + dead_zone * self.dead_zone_trends[class];

@@ -3,8 +3,8 @@
 //! | Step | Module |
 //! |---|---|
 //! | Measure how busy each tile is, and pick a sample | `survey`, `sample` |
-//! | Code the sample, and choose the tables | `plan`, `trial`, `forecast`, `residuals`, `setting` |
-//! | Code the image zone by zone, each with the dead zone that the bytes left allow | `scan`, `steering`, `reserve` |
+//! | Measure the sample, and choose the tables | `plan`, `trial`, `forecast`, `residuals`, `setting` |
+//! | Code zone by zone, as the bytes left allow | `scan`, `steering`, `reserve` |
 //! | Shorten the blocks of a zone that takes too much | `cut`, `floor` |
 //!
 //! The guarantee rests on the last step alone, which counts in whole numbers. The others make it
@@ -43,7 +43,8 @@ use crate::{Encoder, Error, Image, PixelFormat};
 pub struct Fit {
     /// The length of the file in bytes.
     pub len: usize,
-    /// The whole quality nearest to the file's quantization tables, at most the encoder's.
+    /// The whole quality that is about as coarse as the file, at most the encoder's. A fitted file
+    /// has tables of its own, which lie between those of the whole qualities.
     pub quality: u8,
     /// How many blocks were cut short because they did not fit as they were quantized.
     pub blocks_cut: u64,
@@ -97,7 +98,7 @@ impl Encoder {
     /// ```
     /// use snugjpeg::{Encoder, Image, PixelFormat};
     ///
-    /// let pixels: Vec<u8> = (0..640 * 480u32).map(|index| (index % 640 * index / 999) as u8).collect();
+    /// let pixels = Vec::from_iter((0..640 * 480u32).map(|at| (at % 640 * at / 999) as u8));
     /// let image = Image::new(&pixels, 640, 480, PixelFormat::Gray)?;
     /// let encoder = Encoder::builder().quality(95).build()?;
     ///
@@ -143,7 +144,7 @@ impl Encoder {
                 .write(&plan.setting, &mut steering);
             Fit {
                 len: output.len() as usize,
-                quality: plan.quality,
+                quality: steering.quality(),
                 blocks_cut: cuts.blocks,
                 is_visibly_damaged: cuts.are_visible(frame) || steering.did_damage(),
             }

@@ -29,12 +29,12 @@ const USUAL_SAVING: f32 = 0.3;
 
 pub(super) struct Plan {
     pub(super) setting: Setting,
-    /// The whole quality nearest to the tables.
-    pub(super) quality: u8,
+    /// Those that it was chosen from.
+    pub(super) settings: Settings,
     pub(super) forecast: Forecast,
     pub(super) reserve: Reserve,
-    /// The standard error of the forecast, as a share of it.
-    pub(super) relative_error: f32,
+    /// The share of the forecast that steering keeps in hand at the start.
+    pub(super) margin: f32,
     /// The share of the forecast that the image is taken to cost, until its zones show better.
     pub(super) hope: f32,
     /// Beyond this threshold the picture is visibly damaged.
@@ -61,6 +61,9 @@ pub(super) fn choose(
     let (near, residuals) = planner.measure(job, picks, survey, spare_bits, scratch);
     let relative_error = residuals.relative_error();
     let reserve = Reserve::new(survey, &planner.forecast.costs(near), near, spare_bits);
+    let (weakness, graphics) = (planner.weakness(near), (4.0 * survey.flat_share()).min(1.0));
+    // A drawing may end in something of a kind that the sample has not met.
+    let margin = (0.4 * relative_error).min(0.02) + 0.025 * graphics * (1.0 + weakness);
 
     // A small sample can be far off. The encoder's own setting gets the benefit of the doubt.
     let finest = planner.settings.finest;
@@ -68,11 +71,10 @@ pub(super) fn choose(
     let (setting, hope) = if hope * planner.bits_at(finest.coarseness) <= spare_bits {
         (finest, hope)
     } else {
-        // At fine steps a dead zone saves little. A photo keeps some all the same, so that bytes
-        // left over can be used. Text suffers more from it, and gets room for a low forecast instead.
-        let (weakness, graphics) = (planner.weakness(near), (4.0 * survey.flat_share()).min(1.0));
+        // At fine steps a dead zone saves little. A photo keeps some all the same, to use bytes
+        // left over. Text suffers more from it, and gets room for a low forecast instead.
         let dead_zone = USUAL_DEAD_ZONE * (1.0 - weakness * graphics.max(0.4));
-        let caution = (weakness * graphics * (0.02 + 1.3 * relative_error)).min(0.1)
+        let caution = (weakness * graphics * (0.02 + 2.2 * relative_error)).min(0.2)
             + 0.25 / (picks.len() as f32 + 2.0);
         let bits = (spare_bits - reserve.bits_from(survey, 0)) / (1.0 + caution);
         (planner.settings.at(planner.coarseness_for(bits, dead_zone, CLOSELY), CLOSELY), 1.0)
@@ -80,8 +82,8 @@ pub(super) fn choose(
 
     let Planner { settings, forecast, .. } = planner;
     residuals.weigh(survey, &forecast.costs(setting.coarseness));
-    let (quality, decent_threshold) = (settings.quality_of(&setting), settings.decent_threshold());
-    Plan { setting, quality, forecast, reserve, relative_error, hope, decent_threshold }
+    let decent_threshold = settings.decent_threshold();
+    Plan { setting, settings, forecast, reserve, margin, hope, decent_threshold }
 }
 
 struct Planner {

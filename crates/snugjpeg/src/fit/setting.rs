@@ -160,11 +160,13 @@ impl Settings {
         }
     }
 
-    /// The whole quality whose steps are nearest to a setting's, at most the encoder's.
-    pub(super) fn quality_of(&self, setting: &Setting) -> u8 {
-        let excess = |quality| self.step_at_quality(quality) - setting.coarseness.step;
+    /// The whole quality that is about as coarse, at most the encoder's.
+    pub(super) fn quality_at(&self, Coarseness { step, dead_zone }: Coarseness) -> u8 {
+        // A dead zone harms only the values within it, so it counts for half.
+        let step = step + dead_zone / 2.0;
+        let excess = |quality| self.step_at_quality(quality) - step;
         let (mut coarser, mut finer) = (1, self.finest_quality);
-        if setting.tables == self.finest.tables {
+        if step <= self.finest.coarseness.step {
             return finer;
         }
         while finer - coarser > 1 {

@@ -34,7 +34,10 @@ pub(super) struct Steering<'a> {
     /// What the zones so far were to cost and did cost, each with a head start.
     forecast_bits: f32,
     actual_bits: f32,
-    /// The tiles so far that were not calm, and got a threshold beyond the decent one.
+    /// The tiles so far that were not calm, the sum of their dead zones, and how many of them got
+    /// a threshold beyond the decent one.
+    busy_tiles: f32,
+    dead_zones: f32,
     damaged_tiles: f32,
 }
 
@@ -49,15 +52,19 @@ impl<'a> Steering<'a> {
         let planned_bits = total(&survey.tiles_from(0), &planned_costs);
         let last_zone_bits = total(&survey.zones[plan.reserve.last_busy_zone], &planned_costs);
         // The zones so far say something about those to come, but the sample has seen those too.
-        let head_start_bits = 0.3 * planned_bits + 1.0;
+        let head_start_bits = 0.2 * planned_bits + 1.0;
         Self {
             plan,
             survey,
             costs,
             planned_bits,
-            last_margin_bits: (0.3 * last_zone_bits).max(0.004 * planned_bits).min(0.02 * planned_bits),
+            last_margin_bits: (0.3 * last_zone_bits)
+                .max(0.004 * planned_bits)
+                .min(0.02 * planned_bits),
             forecast_bits: head_start_bits,
             actual_bits: plan.hope * head_start_bits,
+            busy_tiles: 0.0,
+            dead_zones: 0.0,
             damaged_tiles: 0.0,
         }
     }
@@ -71,9 +78,8 @@ impl<'a> Steering<'a> {
 
         // The margin shrinks with the error that is still to come.
         let planned_need = interpolate(&DEAD_ZONES, &needs, self.plan.setting.coarseness.dead_zone);
-        let error_share = (0.4 * self.plan.relative_error).min(0.02);
         let margin =
-            self.last_margin_bits + error_share * rough_sqrt(planned_need * self.planned_bits);
+            self.last_margin_bits + self.plan.margin * rough_sqrt(planned_need * self.planned_bits);
         let reserve = self.plan.reserve.bits_from(self.survey, zone);
         let target = spare_bits - reserve - margin.min(spare_bits / 3.0);
         let dead_zone = interpolate(&needs.map(|need| -need), &DEAD_ZONES, -target);
@@ -96,10 +102,19 @@ impl<'a> Steering<'a> {
     pub(super) fn learn(&mut self, course: &Course, bytes: u64) {
         self.forecast_bits += course.forecast_bits;
         self.actual_bits += 8.0 * bytes as f32;
+        let busy_tiles: f32 =
+            self.survey.zones[course.zone][self.plan.reserve.calm_classes..].iter().sum();
+        self.busy_tiles += busy_tiles;
+        self.dead_zones += busy_tiles * course.dead_zone;
         if self.plan.setting.coarseness.step + course.dead_zone > self.plan.decent_threshold {
-            let busy_tiles = &self.survey.zones[course.zone][self.plan.reserve.calm_classes..];
-            self.damaged_tiles += busy_tiles.iter().sum::<f32>();
+            self.damaged_tiles += busy_tiles;
         }
+    }
+
+    /// The whole quality nearest to the tables and the mean dead zone.
+    pub(super) fn quality(&self) -> u8 {
+        let dead_zone = self.dead_zones / self.busy_tiles.max(1.0);
+        self.plan.settings.quality_at(Coarseness { dead_zone, ..self.plan.setting.coarseness })
     }
 
     /// Whether the plan, or the course for a hundredth of the image, was visibly coarse.
