@@ -9,7 +9,7 @@ use std::fs::File;
 use std::hint::black_box;
 use std::os::unix::fs::FileExt;
 
-use snugjpeg::{Encoder, Error, Matrix, Range, Simd};
+use snugjpeg::{Encoder, Error, Matrix, QuantizationTable, Range, Simd};
 use snugjpeg_testkit::{FORMATS, Frame, SUBSAMPLINGS, instruction_sets};
 
 const PAINT: u8 = 0xC5;
@@ -81,4 +81,14 @@ fn the_scalar_path_fits_a_small_stack() {
         );
         assert!(simd != Simd::Scalar || encoding.max(streaming) < MAX_SCALAR_BYTES);
     }
+}
+
+#[test]
+fn building_an_encoder_fits_the_stated_stack() {
+    let table = QuantizationTable::new([7; 64]).unwrap();
+    let builders = [Encoder::builder(), Encoder::builder().quantization_tables(table, table)];
+    let [standard, custom] =
+        builders.map(|builder| stack_bytes(&mut || _ = black_box(builder.build().unwrap())));
+    println!("build: {standard} bytes, with custom tables {custom}");
+    assert!(standard < MAX_SCALAR_BYTES && custom < 24 << 10);
 }
