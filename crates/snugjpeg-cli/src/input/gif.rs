@@ -8,6 +8,9 @@ use crate::metadata::Tags;
 use crate::picture::{Alpha, Color, Picture};
 
 const FORMAT: &str = "GIF";
+const EXTENSION: u8 = 0x21;
+const COMMENT: u8 = 0xfe;
+const FRAME: u8 = 0x2c;
 const TRAILER: u8 = 0x3b;
 
 pub fn decode(
@@ -60,8 +63,35 @@ fn survey(file: &[u8], warnings: &mut Vec<String>) -> Result<Tags, Error> {
     Ok(Tags {
         icc_profile: decoder.icc_profile().map(Vec::from),
         xmp: decoder.xmp_metadata().map(Vec::from),
+        comments: comments(file).unwrap_or_default(),
         ..Tags::default()
     })
+}
+
+/// The decoder passes comments by, so they take a walk of their own.
+fn comments(mut rest: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let palette_len = |flags: u8| if flags < 0x80 { 0 } else { 6 << (flags % 8) };
+    let screen = rest.split_off(..13)?;
+    rest.split_off(..palette_len(screen[10]))?;
+    let mut comments = Vec::new();
+    loop {
+        let is_comment = match *rest.split_off_first()? {
+            EXTENSION => *rest.split_off_first()? == COMMENT,
+            FRAME => {
+                let descriptor = rest.split_off(..9)?;
+                // The code size of LZW follows the palette.
+                rest.split_off(..palette_len(descriptor[8]) + 1)?;
+                false
+            }
+            _ => return Some(comments),
+        };
+        let mut text = Vec::new();
+        while let len @ 1.. = *rest.split_off_first()? {
+            let piece = rest.split_off(..len.into())?;
+            text.extend_from_slice(if is_comment { piece } else { &[] });
+        }
+        comments.extend((!text.is_empty()).then_some(text));
+    }
 }
 
 fn explain(error: DecodingError) -> Error {

@@ -237,6 +237,19 @@ fn a_gif_frame_is_placed_on_its_screen() {
 }
 
 #[test]
+fn gif_comments_are_kept_until_stripped() {
+    let frame = gif::Frame::from_palette_pixels(1, 1, [1], [0, 0, 0, 10, 40, 220], None);
+    let mut encoder = gif::Encoder::new(Vec::new(), 1, 1, &PALETTE).unwrap();
+    let (comment, long) = (gif::Extension::Comment.into(), [b'a'; 300]);
+    encoder.write_raw_extension(comment, &[b"before"]).unwrap();
+    encoder.write_frame(&frame).unwrap();
+    encoder.write_raw_extension(comment, &[&long]).unwrap();
+    let file = encoder.into_inner().unwrap();
+    assert_eq!(encode(&file, "").is_quiet().segments(0xFE, b""), [&b"before"[..], &long]);
+    assert!(encode(&file, "--strip").segments(0xFE, b"").is_empty());
+}
+
+#[test]
 fn a_side_that_libjpeg_refuses_gets_a_warning() {
     encode(&png_row(ColorType::Grayscale, &[9; 65_500], &[]), "").is_quiet();
     encode(&png_row(ColorType::Grayscale, &[9; 65_501], &[]), "")
