@@ -44,7 +44,7 @@ pub struct Fit {
     /// The length of the file in bytes.
     pub len: usize,
     /// The whole quality that is about as coarse as the file, at most the encoder's. A fitted file
-    /// has tables of its own, which lie between those of the whole qualities.
+    /// has tables of its own, so a tool that guesses the quality from them may name another.
     pub quality: u8,
     /// How many blocks were cut short because they did not fit as they were quantized.
     pub blocks_cut: u64,
