@@ -40,7 +40,7 @@ fn the_method_finds_a_known_size() {
 }
 
 #[test]
-fn the_scalar_path_fits_a_small_stack() {
+fn each_call_fits_its_stack() {
     let mut buffer = vec![0; 1 << 20];
     for simd in instruction_sets() {
         let (mut encoding, mut streaming, mut fitting, mut optimizing) = (0, 0, 0, 0);
@@ -80,6 +80,8 @@ fn the_scalar_path_fits_a_small_stack() {
              encode_to_fit {fitting}, optimized tables {optimizing}"
         );
         assert!(simd != Simd::Scalar || encoding.max(streaming) < MAX_SCALAR_BYTES);
+        let most = if simd == Simd::Scalar { 28 << 10 } else { 56 << 10 };
+        assert!(encoding.max(streaming).max(fitting).max(optimizing) < most, "{simd}");
     }
 }
 

@@ -37,8 +37,6 @@ pub(super) struct Plan {
     pub(super) margin: f32,
     /// The share of the forecast that the image is taken to cost, until its zones show better.
     pub(super) hope: f32,
-    /// Beyond this threshold the picture is visibly damaged.
-    pub(super) decent_threshold: f32,
 }
 
 /// Fills in the survey, and chooses the setting at which the image should cost `spare_bits`.
@@ -82,8 +80,7 @@ pub(super) fn choose(
 
     let Planner { settings, forecast, .. } = planner;
     residuals.weigh(survey, &forecast.costs(setting.coarseness));
-    let decent_threshold = settings.decent_threshold();
-    Plan { setting, settings, forecast, reserve, margin, hope, decent_threshold }
+    Plan { setting, settings, forecast, reserve, margin, hope }
 }
 
 struct Planner {

@@ -31,6 +31,8 @@ pub(super) struct Steering<'a> {
     planned_bits: f32,
     /// What is kept in hand to the end, when nothing can make up for an error.
     last_margin_bits: f32,
+    /// Beyond this threshold the picture is visibly damaged.
+    decent_threshold: f32,
     /// What the zones so far were to cost and did cost, each with a head start.
     forecast_bits: f32,
     actual_bits: f32,
@@ -61,6 +63,7 @@ impl<'a> Steering<'a> {
             last_margin_bits: (0.3 * last_zone_bits)
                 .max(0.004 * planned_bits)
                 .min(0.02 * planned_bits),
+            decent_threshold: plan.settings.decent_threshold(),
             forecast_bits: head_start_bits,
             actual_bits: plan.hope * head_start_bits,
             busy_tiles: 0.0,
@@ -106,7 +109,7 @@ impl<'a> Steering<'a> {
             self.survey.zones[course.zone][self.plan.reserve.calm_classes..].iter().sum();
         self.busy_tiles += busy_tiles;
         self.dead_zones += busy_tiles * course.dead_zone;
-        if self.plan.setting.coarseness.step + course.dead_zone > self.plan.decent_threshold {
+        if self.plan.setting.coarseness.step + course.dead_zone > self.decent_threshold {
             self.damaged_tiles += busy_tiles;
         }
     }
@@ -119,7 +122,7 @@ impl<'a> Steering<'a> {
 
     /// Whether the plan, or the course for a hundredth of the image, was visibly coarse.
     pub(super) fn did_damage(&self) -> bool {
-        self.plan.setting.coarseness.threshold() > self.plan.decent_threshold
+        self.plan.setting.coarseness.threshold() > self.decent_threshold
             || 100.0 * self.damaged_tiles > self.survey.grid.tiles as f32
     }
 
