@@ -17,6 +17,7 @@ use snugjpeg_testkit::Picture;
 const LAYOUT: Layout = Layout::Yuv420;
 const TILES: usize = 8;
 const UNITS: usize = TILES * LAYOUT.units_per_tile();
+const BLOCKS: usize = 4 * UNITS + Strip::SPARE_BLOCKS;
 const WIDTH: usize = TILES * TILE_WIDTH;
 const HEIGHT: usize = 16;
 const TOKENS: usize = 4 * UNITS * 64 + Tokens::MIN_CAPACITY;
@@ -25,7 +26,7 @@ const TOKENS: usize = 4 * UNITS * 64 + Tokens::MIN_CAPACITY;
 #[repr(C, align(64))]
 struct Scratch {
     units: [Unit; UNITS],
-    blocks: [Block; 4 * UNITS],
+    blocks: [Block; BLOCKS],
 }
 
 fn stages(criterion: &mut Criterion, name: &str, kernels: Kernels) {
@@ -40,7 +41,7 @@ fn stages(criterion: &mut Criterion, name: &str, kernels: Kernels) {
         packing: Packing::Rgb(RgbPacking::Bytes { pixel_bytes: 3, offsets: [0, 1, 2] }),
         adjustment: None,
     };
-    let mut scratch = Scratch { units: [Unit::default(); UNITS], blocks: [[0; 64]; 4 * UNITS] };
+    let mut scratch = Scratch { units: [Unit::default(); UNITS], blocks: [[0; 64]; BLOCKS] };
     let mut strip = Strip::new(LAYOUT, (0, 0), TILES, &mut scratch.units, &mut scratch.blocks);
 
     // Each stage also runs once outside its benchmark, which a filter may leave out.

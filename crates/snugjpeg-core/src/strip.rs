@@ -34,7 +34,7 @@ impl<'a> Strip<'a> {
     /// # Panics
     ///
     /// Unless there are [`Layout::units_per_tile`] units for each tile, and four blocks for each
-    /// of those.
+    /// of those. The vector kernels need [`Self::SPARE_BLOCKS`] more.
     pub fn new(
         layout: Layout,
         (left, top): (usize, usize),
