@@ -103,6 +103,18 @@ impl Quantizer {
         values
     }
 
+    /// Turns blocks of values into coefficients that this quantizer gives those values for, as far as
+    /// they fit 16 bits. With steps of 1, all values from -1024 to 1023 do.
+    pub fn dequantize(&self, blocks: &mut [Block]) {
+        for (position, (&reciprocal, shift)) in self.reciprocals.iter().zip(self.shifts).enumerate()
+        {
+            let step = (1_u32 << 31) as f32 / (f32::from(reciprocal) * f32::from(shift));
+            for value in blocks.iter_mut().map(|block| &mut block[position]) {
+                *value = (f32::from(*value) * step) as i16;
+            }
+        }
+    }
+
     /// What the encoder makes of 64 samples, given row by row: the quantized values in zigzag
     /// order.
     pub fn quantize_samples(&self, samples: &[u8; 64]) -> [i16; 64] {

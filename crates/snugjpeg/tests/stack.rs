@@ -10,7 +10,7 @@ use std::hint::black_box;
 use std::os::unix::fs::FileExt;
 
 use snugjpeg::{Encoder, Error, Matrix, QuantizationTable, Range, Simd};
-use snugjpeg_testkit::{FORMATS, Frame, SUBSAMPLINGS, instruction_sets};
+use snugjpeg_testkit::{Drawing, FORMATS, Frame, SUBSAMPLINGS, instruction_sets};
 
 const PAINT: u8 = 0xC5;
 const PAINTED_BYTES: usize = 512 << 10;
@@ -59,7 +59,7 @@ fn each_call_fits_its_stack() {
             encoding = encoding
                 .max(stack_bytes(&mut || _ = encoder.encode_into(&image, &mut buffer).unwrap()));
 
-            let optimizer = builder.optimize_huffman(true).build().unwrap();
+            let optimizer = builder.clone().optimize_huffman(true).build().unwrap();
             let optimize = &mut || _ = optimizer.encode_into(&image, &mut buffer).unwrap();
             optimizing = optimizing.max(stack_bytes(optimize));
 
@@ -73,6 +73,16 @@ fn each_call_fits_its_stack() {
             }
             let fit = &mut || _ = optimizer.encode_to_fit(&small, &mut buffer[..700]).unwrap();
             optimizing = optimizing.max(stack_bytes(fit));
+
+            // Polishing, with both kinds of tables.
+            let ramp = Frame::new(&Drawing::Ramp.draw(40, 24, 3), format);
+            for (optimize, most) in [(false, &mut fitting), (true, &mut optimizing)] {
+                let finest =
+                    builder.clone().quality(100).optimize_huffman(optimize).build().unwrap();
+                let (ramp, len) = (ramp.image(), finest.encode(&ramp.image()).unwrap().len());
+                let fit = &mut || _ = finest.encode_to_fit(&ramp, &mut buffer[..len - 1]).unwrap();
+                *most = stack_bytes(fit).max(*most);
+            }
 
             let mut stream = encoder.stream(3275, 37, format, &mut buffer).unwrap();
             for rows in [frame.rows(0..3), frame.rows(3..37)] {

@@ -5,7 +5,7 @@
 
 use core::ops::Range;
 
-use super::setting::Setting;
+use super::math::round;
 
 /// A search ends with a file that is within so many octaves of the limit, half a percent, or with
 /// thresholds that are as close.
@@ -35,13 +35,24 @@ pub(super) struct Bracket {
     slope: f32,
     /// Whether the last try did not even halve the excess, as where sizes change in stairs.
     is_stalled: bool,
+    /// If only multiples of some threshold are tried, that one.
+    spacing: Option<f32>,
 }
 
 impl Bracket {
     /// Twice the threshold makes a photo about half the size.
     pub(super) const fn new(tolerance: f32) -> Self {
         let (too_large, fitting, last) = (None, None, None);
-        Self { too_large, fitting, last, tolerance, hint: 0.0, slope: 1.0, is_stalled: false }
+        Self {
+            too_large,
+            fitting,
+            last,
+            tolerance,
+            hint: 0.0,
+            slope: 1.0,
+            is_stalled: false,
+            spacing: None,
+        }
     }
 
     pub(super) fn add(&mut self, threshold: f32, excess: f32) {
@@ -62,6 +73,10 @@ impl Bracket {
         Self { hint: self.next(), slope: self.slope, ..Self::new(tolerance) }
     }
 
+    pub(super) fn in_steps_of(self, spacing: Option<f32>) -> Self {
+        Self { spacing, ..self }
+    }
+
     /// The threshold to try next, which is inside the bracket.
     pub(super) fn next(&self) -> f32 {
         let Some(last) = self.last else { return self.hint };
@@ -79,28 +94,34 @@ impl Bracket {
     fn is_closed(&self) -> bool {
         self.fitting.is_some_and(|fitting| {
             let width = self.too_large.map_or(1.0, |low| fitting.threshold - low.threshold);
-            fitting.excess >= -self.tolerance || width <= self.tolerance
+            fitting.excess >= -self.tolerance || width <= self.spacing.unwrap_or(self.tolerance)
         })
     }
 
-    /// The finest setting that fits, of those that `setting_at` gives for some
-    /// thresholds. The one at their start is known to be too large.
+    /// The nearest threshold that may be tried, and is inside the bracket.
+    fn snapped(&self, threshold: f32) -> f32 {
+        let Some(spacing) = self.spacing else { return threshold };
+        let low = self.too_large.map_or(0.0, |low| (low.threshold / spacing) as u16 as f32 + 1.0);
+        let high = self.fitting.map_or(f32::MAX, |high| high.threshold / spacing - 1.0);
+        round(threshold / spacing).min(high).max(low) * spacing
+    }
+
+    /// The least of some thresholds that fits. The one at their start is known to be too large.
     pub(super) fn finest_fitting(
         &mut self,
         thresholds: Range<f32>,
-        setting_at: &dyn Fn(f32) -> Setting,
-        excess_of: &mut dyn FnMut(&Setting) -> f32,
-    ) -> Option<Setting> {
+        excess_at: &mut dyn FnMut(f32) -> f32,
+    ) -> Option<f32> {
         let (Range { start, end }, mut best) = (thresholds, None);
         self.too_large.get_or_insert(Point { threshold: start, excess: 1.0 });
         for tries_left in (0..MAX_TRIES).rev() {
             let is_last_chance = tries_left == 0 && best.is_none();
-            let threshold = if is_last_chance { end } else { self.next().max(start).min(end) };
-            let setting = setting_at(threshold);
-            let excess = excess_of(&setting);
+            let threshold =
+                if is_last_chance { end } else { self.snapped(self.next().max(start)).min(end) };
+            let excess = excess_at(threshold);
             self.add(threshold, excess);
             if excess <= 0.0 {
-                best = Some(setting);
+                best = Some(threshold);
             }
             if self.is_closed() || excess > 0.0 && threshold == end {
                 break;

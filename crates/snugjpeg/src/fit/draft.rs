@@ -6,13 +6,15 @@ use snugjpeg_tuning::{Codes, HuffmanTables};
 
 use super::floor::Floor;
 use super::math::log2;
+use super::polish::Polishing;
+use super::rates::Rates;
 use super::scan::Scan;
 use super::setting::Setting;
 use super::{Task, annex_k};
 use crate::markers::{EOI, SEGMENT_OVERHEAD};
 use crate::optimize::best_tables;
 use crate::output::Output;
-use crate::pipeline::{ByteSink, Job, Progress, with_scratch};
+use crate::pipeline::{ByteSink, Coder, Counter, Job, Progress, Scratch, with_scratch};
 
 /// The optimized tables of last resort, with which a plain block takes two bits. They have codes
 /// for the coarsest steps with no AC values: DC then runs from -4 to 4.
@@ -58,7 +60,7 @@ impl<'a> Drafts<'a> {
         if !self.task.optimizes() {
             return self.excess(setting);
         }
-        self.excess_of(self.count(setting, best_tables).1 + self.uncounted_bytes)
+        self.excess_of(self.count(setting, None, best_tables).1 + self.uncounted_bytes)
     }
 
     /// Leaves the file in the buffer if it fits, and returns its length. If it does not fit, it is
@@ -66,17 +68,35 @@ impl<'a> Drafts<'a> {
     pub(super) fn len(&mut self, setting: &Setting) -> u64 {
         match &self.written {
             Some((written, len)) if written == setting => *len,
-            _ if self.task.optimizes() => self.write_optimized(setting),
-            _ => self.write(setting, self.task.codes(setting.codes)),
+            _ if self.task.optimizes() => self.write_optimized(setting, None),
+            _ => self.write(setting, None, self.task.codes(setting.codes)),
+        }
+    }
+
+    /// The same for a polished file.
+    pub(super) fn polished_len(&mut self, setting: &Setting, polishing: &mut Polishing) -> u64 {
+        match self.task.optimizes() {
+            true => self.write_optimized(setting, Some(polishing)),
+            false => self.write(setting, Some(polishing), self.task.codes(setting.codes)),
+        }
+    }
+
+    /// What luma's and chroma's values cost in the file of a setting.
+    #[inline(never)]
+    pub(super) fn rates(&self, setting: &Setting) -> [Rates; 2] {
+        match self.task.optimizes() {
+            true => self.count(setting, None, best_tables).0.ac.each_ref().map(Rates::new),
+            false => self.task.codes(setting.codes).tables().ac.each_ref().map(Rates::new),
         }
     }
 
     /// Writes a file that fits with the coarsest setting there is, whatever it has to leave out.
     /// Returns its length, and how many blocks were cut.
     #[inline(never)]
-    pub(super) fn write_last_resort(&mut self, coarsest: &Setting) -> (u64, u64) {
+    pub(super) fn write_last_resort(&mut self) -> (u64, u64) {
+        let coarsest = &Setting::coarsest();
         let (task, codes) = (self.task, super::last_resort_codes(self.task.encoder));
-        let whole_len = self.write(coarsest, codes);
+        let whole_len = self.write(coarsest, None, codes);
         if whole_len <= task.limit {
             return (whole_len, 0);
         }
@@ -107,32 +127,46 @@ impl<'a> Drafts<'a> {
     }
 
     #[inline(never)]
-    fn write_optimized(&mut self, setting: &Setting) -> u64 {
-        let (tables, counted_len) = self.count(setting, best_tables);
+    fn write_optimized(&mut self, setting: &Setting, mut polishing: Option<&mut Polishing>) -> u64 {
+        let (tables, counted_len) = self.count(setting, polishing.as_deref_mut(), best_tables);
         if counted_len > self.task.limit {
             return counted_len + self.uncounted_bytes;
         }
-        let len = self.write(setting, Codes::new(&tables));
+        let len = self.write(setting, polishing.as_deref_mut(), Codes::new(&tables));
         self.uncounted_bytes = len - counted_len;
-        if len <= self.task.limit || !setting.is_rival {
+        if len <= self.task.limit || !setting.is_rival || polishing.is_some() {
             return len;
         }
-        self.write(setting, Codes::new(&self.count(setting, annex_k::tables).0)).min(len)
+        self.write(setting, None, Codes::new(&self.count(setting, None, annex_k::tables).0))
+            .min(len)
     }
 
     #[inline(never)]
-    fn write(&mut self, setting: &Setting, codes: Codes<'_>) -> u64 {
+    fn write(
+        &mut self,
+        setting: &Setting,
+        mut polishing: Option<&mut Polishing>,
+        codes: Codes<'_>,
+    ) -> u64 {
         let quantizers = setting.quantizers();
         let job = Job { quantizers: quantizers.each_ref(), saves_stack: true, ..self.task.job };
         let mut output = Output::new(job.kernels, self.buffer);
         self.task.write_headers(setting, codes.tables(), &mut |bytes| output.put(bytes));
         let tail = codes.with_book(|book| {
+            if let Some(polishing) = &mut polishing {
+                return with_scratch(job.kernels, |Scratch { units, blocks, tokens, coded }| {
+                    let (kernels, tail, sink) = (job.kernels, Tail::default(), &mut output);
+                    let mut coder = Coder { kernels, book, coded, tail, sink };
+                    polishing.run(&job, setting.steps(), (units, blocks, tokens), &mut coder);
+                    coder.tail
+                });
+            }
             let (rows, progress) = (0..job.frame.mcu_rows(), &mut Progress::default());
             job.code(rows, progress, Tail::default(), book, &mut output)
         });
         output.put_marker(tail, EOI);
         let len = output.len();
-        self.written = (len <= self.task.limit).then_some((*setting, len));
+        self.written = (len <= self.task.limit && polishing.is_none()).then_some((*setting, len));
         len
     }
 
@@ -142,10 +176,11 @@ impl<'a> Drafts<'a> {
     fn count(
         &self,
         setting: &Setting,
+        polishing: Option<&mut Polishing>,
         make: fn(&SymbolCounts) -> HuffmanTables,
     ) -> (HuffmanTables, u64) {
         let mut counts = SymbolCounts::default();
-        self.count_symbols(setting, &mut counts);
+        self.count_symbols(setting, polishing, &mut counts);
         let tables = make(&counts);
         let bits: u64 = (0..2)
             .map(|table| {
@@ -160,10 +195,23 @@ impl<'a> Drafts<'a> {
     }
 
     #[inline(never)]
-    fn count_symbols(&self, setting: &Setting, counts: &mut SymbolCounts) {
+    fn count_symbols(
+        &self,
+        setting: &Setting,
+        polishing: Option<&mut Polishing>,
+        counts: &mut SymbolCounts,
+    ) {
         let quantizers = setting.quantizers();
         let job = Job { quantizers: quantizers.each_ref(), saves_stack: true, ..self.task.job };
-        job.count(0..job.frame.mcu_rows(), &mut Progress::default(), counts);
+        match polishing {
+            None => job.count(0..job.frame.mcu_rows(), &mut Progress::default(), counts),
+            Some(polishing) => {
+                with_scratch(job.kernels, |Scratch { units, blocks, tokens, .. }| {
+                    let counter = &mut Counter(job.kernels, counts);
+                    polishing.run(&job, setting.steps(), (units, blocks, tokens), counter);
+                })
+            }
+        }
     }
 }
 

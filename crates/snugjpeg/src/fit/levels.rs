@@ -50,11 +50,15 @@ impl Levels {
         let steps = finest.max((planned / 2).min(8))..=planned.saturating_add(planned / 2);
         let mut best = (f32::INFINITY, planned);
         for step in steps.rev() {
-            let flat = self.levels.iter().zip(&self.flat).take(self.level_count);
             let width = f32::from(step);
-            let cost = flat.map(|(&level, blocks)| blocks * flat_error(level, step)).sum::<f32>()
-                + self.others * width * width / 12.0
-                - self.changing * bit_price * log2(width);
+            let mut cost =
+                self.others * width * width / 12.0 - self.changing * bit_price * log2(width);
+            for (&level, blocks) in self.levels.iter().zip(&self.flat).take(self.level_count) {
+                if cost >= best.0 {
+                    break;
+                }
+                cost += blocks * flat_error(level, step);
+            }
             if cost < best.0 {
                 best = (cost, step);
             }

@@ -59,6 +59,11 @@ pub(super) fn sum(terms: &[f32]) -> f32 {
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
+#[inline(always)]
+pub(super) fn add_scaled<const N: usize>(sums: &mut [f32; N], factor: f32, terms: &[f32; N]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+}
+
 /// The least value in a range for which `is_enough` holds, or the end of the range. It is at
 /// most `tolerance` too high.
 pub(super) fn least(

@@ -14,6 +14,7 @@ use super::setting::Setting;
 use super::settings::Settings;
 use super::steering::{Log, Steering};
 use super::survey::Survey;
+use super::tile::Rim;
 use super::trial::sample_bits;
 use super::tuned::FLAT_SHARE;
 use super::{Fit, Task};
@@ -64,10 +65,11 @@ pub(super) fn fit(task: &Task<'_>, buffer: &mut [u8]) -> Option<Fit> {
             character.glance(job, sample.finish(), &mut scratch);
             !character.repeats
         };
+        let is_drawn = !is_photo || character.is_clean;
+        if is_drawn && job.source.width * job.source.height <= SMALL_DRAWING {
+            return None;
+        }
         if !is_photo {
-            if job.source.width * job.source.height <= SMALL_DRAWING {
-                return None;
-            }
             sample.start_over(plan::most_sample_tiles(survey.grid.tiles));
             survey.look_at_every_row(job, &mut sample, &mut scratch);
             character.read(job, sample.finish().first(MAX_TILES / 2), &mut scratch);
@@ -139,8 +141,9 @@ fn suits_its_quality(
     let rival = settings.whole_quality(settings.quality_at(setting.coarseness));
     GLANCE_TILES.into_iter().all(|tiles| {
         let (job, picks) = (&task.job, picks.first(tiles));
-        let bar = SUITING_SHARE * squared_error(job, picks, setting, f32::INFINITY, scratch);
-        squared_error(job, picks, &rival, bar, scratch) < bar
+        let bar = SUITING_SHARE
+            * squared_error(job, picks, setting, Rim::Guessed, f32::INFINITY, scratch);
+        squared_error(job, picks, &rival, Rim::Guessed, bar, scratch) < bar
     })
 }
 
@@ -181,20 +184,28 @@ impl Check<'_> {
         let mut least = own_error;
         for quality in rivals.iter() {
             let rival = settings.whole_quality(quality);
-            least = least.min(squared_error(&task.job, picks, &rival, least, scratch));
+            least =
+                least.min(squared_error(&task.job, picks, &rival, Rim::Guessed, least, scratch));
         }
         if !is_smooth {
             // Sizes may be so close that the sample cannot tell which of many qualities fit.
             let tiles = Grid::new(task.job.frame).tiles;
             let doubt = sampling_error(room_bits * picks.len() as f32 / tiles as f32);
-            let screen = Screen::new(&task.job, picks, setting, scratch);
+            let screen = Screen::new(&task.job, picks, setting, Rim::Guessed, scratch);
             for quality in 1..=settings.highest_quality() {
                 let rival = settings.whole_quality(quality);
                 if quality > highest && excess_of(&rival, scratch) > doubt {
                     break;
                 }
                 if screen.lets_through(&rival, scratch) {
-                    least = least.min(squared_error(&task.job, picks, &rival, least, scratch));
+                    least = least.min(squared_error(
+                        &task.job,
+                        picks,
+                        &rival,
+                        Rim::Guessed,
+                        least,
+                        scratch,
+                    ));
                 }
             }
         }

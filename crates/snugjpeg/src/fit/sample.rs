@@ -36,6 +36,11 @@ impl Pick {
         f32::from((self.0 >> 24) as u16) * ACTIVITY_UNIT
     }
 
+    /// Its row of MCUs and its column.
+    pub(super) fn place(self) -> (usize, usize) {
+        (self.mcu_row(), self.column())
+    }
+
     pub(super) fn mcu_row(self) -> usize {
         (self.0 >> 11) as usize % (1 << 13)
     }
@@ -69,6 +74,11 @@ impl<'a> Picks<'a> {
 
     pub(super) fn len(self) -> usize {
         self.picks.len()
+    }
+
+    /// Whether every tile of the picture was picked.
+    pub(super) fn is_whole(self) -> bool {
+        self.cutoff == f32::INFINITY
     }
 
     /// A smaller sample.

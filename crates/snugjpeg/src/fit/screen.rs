@@ -1,20 +1,19 @@
 //! Sifting many settings on a few tiles, for one that happens to suit the picture.
-//!
-//! The error of a drawing or a former JPEG jumps by decibels from one setting to the next. If a
-//! lucky one were missed, a lower limit might find it, and so give a better picture.
 
 use super::error::squared_error;
 use super::sample::Picks;
 use super::setting::Setting;
+use super::tile::Rim;
 use crate::pipeline::{Job, Scratch};
 
 /// In so many tiles, a setting must have less than this share of the error to beat. The first
 /// round is there to be quick, and says too little to be strict.
-const ROUNDS: [(usize, f32); 2] = [(3, 1.25), (16, 0.9)];
+const ROUNDS: [(usize, f32); 2] = [(3, 1.25), (16, 0.95)];
 
 pub(super) struct Screen<'a> {
     job: &'a Job<'a>,
     picks: Picks<'a>,
+    rims: [Rim; ROUNDS.len()],
     /// The error that fails each round.
     bars: [f32; ROUNDS.len()],
 }
@@ -24,18 +23,21 @@ impl<'a> Screen<'a> {
         job: &'a Job<'a>,
         picks: Picks<'a>,
         to_beat: &Setting,
+        rim: Rim,
         scratch: &mut Scratch<'_>,
     ) -> Self {
+        let rims = [Rim::Guessed, rim];
         // One is added so that tiles which both settings get exactly decide nothing.
-        let bars = ROUNDS.map(|(tiles, share)| {
-            1.0 + share * squared_error(job, picks.first(tiles), to_beat, f32::INFINITY, scratch)
+        let bars = core::array::from_fn(|round| {
+            let (picks, share) = (picks.first(ROUNDS[round].0), ROUNDS[round].1);
+            1.0 + share * squared_error(job, picks, to_beat, rims[round], f32::INFINITY, scratch)
         });
-        Self { job, picks, bars }
+        Self { job, picks, rims, bars }
     }
 
     pub(super) fn lets_through(&self, setting: &Setting, scratch: &mut Scratch<'_>) -> bool {
-        ROUNDS.into_iter().zip(self.bars).all(|((tiles, _), bar)| {
-            squared_error(self.job, self.picks.first(tiles), setting, bar, scratch) < bar
+        ROUNDS.into_iter().zip(self.rims).zip(self.bars).all(|(((tiles, _), rim), bar)| {
+            squared_error(self.job, self.picks.first(tiles), setting, rim, bar, scratch) < bar
         })
     }
 }

@@ -1,193 +1,211 @@
 //! Fitting by measuring: whole files for their size, and decoded tiles for their error.
 //!
 //! The finest fitted tables that fit compete with the whole qualities around the highest that fits.
-//! Bisection with libjpeg finds one of those, so it cannot do much better than the winner.
+//! Bisection with libjpeg finds one of those, so only luck lets it do better than the winner.
 
 use super::bracket::{Bracket, CLOSELY};
 use super::character::Character;
+use super::contest::{Contest, Judged};
 use super::draft::Drafts;
-use super::error::squared_error;
 use super::grid::Grid;
+use super::luck::{INVISIBLE, Luck, TINY_TILES};
 use super::math::log2;
+use super::pricing;
 use super::rivals::{self, NEARLY};
-use super::sample::{MAX_TILES, Picks, Sample};
-use super::screen::Screen;
-use super::setting::{Coarseness, MAX_STEP, Setting, TOTAL_DEAD_ZONE, with_usual_dead_zones};
-use super::settings::{LOWEST_QUALITY, Settings};
+use super::rungs::Rungs;
+use super::sample::{MAX_TILES, Sample};
+use super::setting::Setting;
+use super::settings::Settings;
 use super::survey::Survey;
+use super::tile::Rim;
 use super::trial::sample_bits;
 use super::{Fit, Task};
 use crate::pipeline::with_scratch;
 
-/// The most settings that are tried in full because they passed a screen.
-const MAX_LUCKY: usize = 24;
+/// A file that takes three quarters of the limit has this excess.
+const LOOSE: f32 = log2(0.75);
 
-/// A drawing is also screened with so many coarser fitted tables, this many octaves apart.
-const NEIGHBOURS: u8 = 12;
-const NEIGHBOUR_OCTAVES: f32 = 1.0 / 32.0;
+/// The error that is too large for the chroma of the next tiles to matter in ranking settings: 36 dB.
+const COARSE: f32 = 16.0;
+
+/// With subsampled chroma, libjpeg's file of a clean former JPEG may be smaller than ours by so many
+/// octaves. It rounds each pixel's chroma back to what it was, and we keep the noise of that rounding.
+const NOISE: f32 = 0.25;
+
+/// A quality that suits such a picture has less than this share of the error that others have.
+const CLEARLY: f32 = 0.85;
+
+/// So many qualities above the highest that fits are searched for such a picture's.
+const NOISY_QUALITIES: usize = 12;
 
 #[inline(never)]
 pub(super) fn fit(task: &Task<'_>, buffer: &mut [u8]) -> Fit {
+    let mut drafts = Drafts::new(task, buffer);
+    let Found { best, threat, fit } = &find(task, &mut drafts);
+    let Some(best) = best else {
+        let (len, blocks_cut) = drafts.write_last_resort();
+        return Fit { len: len as usize, blocks_cut, ..*fit };
+    };
+    let polished = threat
+        .as_ref()
+        .and_then(|(rival, luck)| pricing::outdo(task, &mut drafts, *luck, best, rival));
+    Fit { len: polished.unwrap_or_else(|| drafts.len(best)) as usize, ..*fit }
+}
+
+/// All that is kept of a search, since polishing needs the stack.
+struct Found {
+    best: Option<Setting>,
+    /// A whole quality with which libjpeg's luck may beat the best.
+    threat: Option<(Setting, Luck)>,
+    /// That of the best, but for its length.
+    fit: Fit,
+}
+
+#[inline(never)]
+fn find<'a>(task: &'a Task<'a>, drafts: &mut Drafts<'a>) -> Found {
     let (mut sample, mut character) = (Sample::new(MAX_TILES), Character::PHOTO);
-    with_scratch(task.job.kernels, |mut scratch| {
-        Survey::new(&task.job).look_at_every_row(&task.job, &mut sample, &mut scratch);
+    let is_harsh = with_scratch(task.job.kernels, |mut scratch| {
+        let mut survey = Survey::new(&task.job);
+        survey.look_at_every_row(&task.job, &mut sample, &mut scratch);
         character.read(&task.job, sample.finish(), &mut scratch);
+        survey.is_harsh()
     });
     // One part of a large photo ranks two settings as any other does.
     let tiles = Grid::new(task.job.frame).tiles;
     let is_sampled = !character.repeats && tiles > MAX_TILES;
     let picks = sample.finish().first(if is_sampled { MAX_TILES / 4 } else { MAX_TILES });
-    let settings = Settings::new(task.encoder, task.job.frame.layout, &character);
-    let drafts = Drafts::new(task, buffer);
-    let mut search = Search { task, settings: &settings, tiles, picks, drafts, best: None };
-    let rival = search.run();
+    let settings = &Settings::new(task.encoder, task.job.frame.layout, &character);
+    let former = character.former_quality(settings.highest_quality());
+    let is_photo = !character.repeats && !character.is_clean && !is_harsh && former.is_none();
+    let luck = Luck::new(task, is_photo);
+    let contest =
+        Contest { task, settings, picks, rim: Rim::Guessed, luck, drafts, best: None, rival: None };
+    let mut search = Search { contest, tiles, former, is_photo };
+    let beaten = search.run();
 
-    let Search { mut drafts, best, .. } = search;
-    let (coarseness, (len, blocks_cut)) = match best {
-        Some((setting, _)) => (setting.coarseness, (drafts.len(&setting), 0)),
-        None => (coarsest().coarseness, drafts.write_last_resort(&coarsest())),
-    };
+    let Contest { best, rival, .. } = search.contest;
+    let coarseness = best.map_or(Setting::coarsest().coarseness, |best| best.setting.coarseness);
     let is_coarse = coarseness.threshold() > settings.decent_threshold();
-    Fit { blocks_cut, ..Fit::new(&settings, len, coarseness, rival, is_coarse) }
+    let is_a_threat =
+        |&(_, error): &(u8, f32)| best.is_some_and(|best| luck.goal(error) < best.error);
+    Found {
+        best: best.map(|best| best.setting),
+        threat: rival
+            .filter(is_a_threat)
+            .map(|(quality, _)| (settings.whole_quality(quality), luck)),
+        fit: Fit::new(settings, 0, coarseness, beaten, is_coarse),
+    }
 }
 
-struct Search<'a> {
-    task: &'a Task<'a>,
-    settings: &'a Settings<'a>,
+struct Search<'a, 'task> {
+    contest: Contest<'a, 'task>,
     tiles: usize,
-    picks: Picks<'a>,
-    drafts: Drafts<'a>,
-    /// The setting with the least error among those that are known to fit, and that error.
-    best: Option<(Setting, f32)>,
+    /// The whole quality that the picture was once coded with.
+    former: Option<u8>,
+    /// Whether the coefficients are as good as random, so that the error follows the steps steadily.
+    is_photo: bool,
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     /// Returns a whole quality that the best setting is known to beat, or 0.
     fn run(&mut self) -> u8 {
-        let settings = self.settings;
-        let own_excess = self.drafts.excess(&settings.finest);
+        let settings = self.contest.settings;
+        let own_excess = self.contest.drafts.excess(&settings.finest);
         if own_excess <= 0.0 {
-            self.best = Some((settings.finest, 0.0));
+            self.take_the_encoders_own(own_excess);
             return 0;
         }
-        let thresholds = settings.finest.coarseness.threshold()..MAX_STEP + TOTAL_DEAD_ZONE;
-        let setting_at = |threshold| settings.fitted(settings.coarseness_at(threshold), CLOSELY);
-        let is_large = self.tiles >= 4 * self.picks.len();
+        let rungs = Rungs::new(settings, self.is_photo);
+        let threshold = self.finest_fitting_threshold(&rungs, own_excess);
+        let fitted = threshold.map(|threshold| rungs.setting_at(threshold));
+        self.contest.offer(fitted.as_ref());
+        if self.contest.luck.matters()
+            && self.contest.least_error() < COARSE
+            && self.is_subsampled()
+        {
+            (self.contest.rim, self.contest.best) = (Rim::Decoded, None);
+            self.contest.offer(fitted.as_ref());
+        }
+        let guess = fitted.map_or(1, |fitted| settings.quality_at(fitted.coarseness));
+        let highest = self.try_whole_qualities(guess);
+        rungs.try_the_others(&mut self.contest, threshold, highest);
+        let is_fitted = |best: &Judged| Some(best.setting) == fitted;
+        if self.contest.best.as_ref().is_some_and(is_fitted) { highest } else { 0 }
+    }
+
+    fn is_subsampled(&self) -> bool {
+        self.contest.task.job.frame.layout.luma_blocks() > 1
+    }
+
+    /// Any other quality is a wish for that very file. 100 asks for the best picture, and under a limit
+    /// that is not loose, libjpeg may get that from 99.
+    fn take_the_encoders_own(&mut self, excess: f32) {
+        let Contest { settings, luck, .. } = self.contest;
+        if settings.highest_quality() == 100 && excess > LOOSE && luck.matters() {
+            self.contest.offer(Some(&settings.finest));
+            self.contest.rival = Some((100, self.contest.least_error()));
+        } else {
+            self.contest.best = Some(Judged { setting: settings.finest, error: 0.0 });
+        }
+    }
+
+    #[inline(never)]
+    fn finest_fitting_threshold(&mut self, rungs: &Rungs<'_>, own_excess: f32) -> Option<f32> {
+        let Contest { task, picks, .. } = self.contest;
+        let is_large = self.tiles >= 4 * picks.len();
         let mut bracket = Bracket::new(if is_large { NEARLY } else { CLOSELY });
-        bracket.add(thresholds.start, own_excess);
+        bracket.add(rungs.thresholds().start, own_excess);
         if is_large {
             // The sample finds the neighbourhood for a fraction of the work.
-            let (task, spare_bits) = (self.task, 8 * (self.task.limit - self.task.min_size) + 1);
-            bracket.finest_fitting(thresholds.clone(), &setting_at, &mut |setting| {
+            let spare_bits = 8 * (task.limit - task.min_size) + 1;
+            bracket.finest_fitting(rungs.thresholds(), &mut |threshold| {
+                let setting = rungs.setting_at(threshold);
                 let bits = with_scratch(task.job.kernels, |mut scratch| {
-                    sample_bits(task, self.picks, setting, &mut scratch)
+                    sample_bits(task, picks, &setting, &mut scratch)
                 });
                 log2(bits / spare_bits as f32)
             });
             bracket = bracket.as_a_hint(CLOSELY);
         }
-        let excess_of = &mut |setting: &_| self.drafts.excess(setting);
-        let fitted = bracket.finest_fitting(thresholds, &setting_at, excess_of);
-        self.offer(fitted);
-        let guess = fitted.map_or(1, |fitted| settings.quality_at(fitted.coarseness));
-        let highest = self.try_whole_qualities(guess);
-        self.try_lucky_settings(highest, fitted.filter(|_| settings.character.repeats));
-        if self.best.map(|(best, _)| best) == fitted { highest } else { 0 }
+        let excess_at = &mut |threshold| self.contest.drafts.excess(&rungs.setting_at(threshold));
+        bracket.in_steps_of(rungs.spacing).finest_fitting(rungs.thresholds(), excess_at)
     }
 
     /// Tries those that bisection may end at, and the one that the picture had before. Returns
     /// the highest that fits.
     #[inline(never)]
     fn try_whole_qualities(&mut self, guess: u8) -> u8 {
-        let (settings, character) = (self.settings, self.settings.character);
-        let former = character.former_quality(settings.highest_quality());
+        let Contest { settings, picks, .. } = self.contest;
         // A few bytes span many qualities of a tiny picture.
-        let is_smooth = !character.repeats && former.is_none() && self.tiles > self.picks.len();
-        let sure_excess = self.drafts.sure_excess();
-        let excess_of = &mut |setting: &_| self.drafts.rough_excess(setting);
+        let is_smooth =
+            !settings.character.repeats && self.former.is_none() && self.tiles > picks.len();
+        let sure_excess = self.contest.drafts.sure_excess();
+        let excess_of = &mut |setting: &_| self.contest.drafts.rough_excess(setting);
         let (highest, mut rivals) =
             rivals::find(settings, guess, is_smooth, sure_excess, excess_of);
+        let is_clean =
+            self.is_subsampled() && (settings.character.is_clean || settings.character.repeats);
+        let former = self.former.or_else(|| is_clean.then(|| self.quality_that_suits(highest))?);
         rivals.add(former.unwrap_or(0));
-        rivals.iter().for_each(|quality| self.try_quality(quality));
+        for quality in rivals.iter() {
+            let doubt = if is_clean && Some(quality) == former { NOISE } else { NEARLY };
+            self.contest.try_quality(quality, doubt);
+        }
         highest
     }
 
-    /// Screens what lower limits would have tried: the qualities below `highest`, and the tables just
-    /// coarser than `fitted`. This also finds the quality of a former JPEG whose blocks are all clipped.
+    /// A quality just above `highest` with so little error that the next has more, if the picture is
+    /// nearly exact. A former JPEG with hardly any detail shows in no other way.
     #[inline(never)]
-    fn try_lucky_settings(&mut self, highest: u8, fitted: Option<Setting>) {
-        let (job, settings) = (&self.task.job, self.settings);
-        let neighbour = |number: u8| {
-            let threshold = fitted?.coarseness.threshold() + f32::from(number) * NEIGHBOUR_OCTAVES;
-            Some(settings.fitted(settings.coarseness_at(threshold), CLOSELY))
-        };
-        let qualities = (1..highest).rev().map(|quality| settings.whole_quality(quality));
-        let mut candidates = qualities.chain((1..=NEIGHBOURS).filter_map(neighbour));
-        for _ in 0..MAX_LUCKY {
-            let lucky = with_scratch(job.kernels, |mut scratch| {
-                let screen = Screen::new(job, self.picks, &self.best.as_ref()?.0, &mut scratch);
-                candidates.find(|setting| screen.lets_through(setting, &mut scratch))
-            });
-            let Some(lucky) = lucky else { break };
-            self.try_setting(lucky);
-        }
-    }
-
-    fn try_quality(&mut self, quality: u8) {
-        let setting = self.settings.whole_quality(quality);
-        let Some(error) = self.lower_error(&setting) else { return };
-        let excess = self.drafts.excess(&setting);
-        if excess <= 0.0 {
-            self.best = Some((setting, error));
-        } else if excess < NEARLY || quality == 1 {
-            // Halves that round the other way cost nothing, and give the stuffing another chance.
-            self.try_setting(Setting { is_rival: false, ..setting });
-            // Each value that a former JPEG loses is a whole step of error, so it must lose few.
-            let mut bracket = Bracket::new(CLOSELY / 16.0);
-            bracket.add(0.0, excess);
-            let trimmed = bracket.finest_fitting(
-                0.0..TOTAL_DEAD_ZONE,
-                &|dead_zone| setting.with_dead_zone(dead_zone),
-                &mut |setting| self.drafts.excess(setting),
-            );
-            self.offer(trimmed);
-        }
-    }
-
-    fn try_setting(&mut self, setting: Setting) {
-        if let Some(error) = self.lower_error(&setting)
-            && self.drafts.excess(&setting) <= 0.0
-        {
-            self.best = Some((setting, error));
-        }
-    }
-
-    /// Takes a setting that fits.
-    fn offer(&mut self, setting: Option<Setting>) {
-        if let Some(setting) = setting
-            && let Some(error) = self.lower_error(&setting)
-        {
-            self.best = Some((setting, error));
-        }
-    }
-
-    /// The error of a setting, if it is less than that of the best.
-    fn lower_error(&self, setting: &Setting) -> Option<f32> {
-        let (job, least) = (&self.task.job, self.best.map_or(f32::INFINITY, |(_, error)| error));
-        let error = with_scratch(job.kernels, |mut scratch| {
-            squared_error(job, self.picks, setting, least, &mut scratch)
-        });
-        (error < least).then_some(error)
-    }
-}
-
-/// The coarsest steps, with no AC values.
-fn coarsest() -> Setting {
-    let steps = snugjpeg_tables::QuantizationTable::new([u8::MAX; 64]).expect("no step is zero");
-    Setting {
-        quantizations: with_usual_dead_zones([steps; 2]),
-        coarseness: Coarseness { step: MAX_STEP, dead_zone: TOTAL_DEAD_ZONE },
-        codes: LOWEST_QUALITY,
-        is_rival: false,
+    fn quality_that_suits(&self, highest: u8) -> Option<u8> {
+        let Contest { settings, .. } = self.contest;
+        let error_below =
+            |quality, bar| self.contest.error_below(&settings.whole_quality(quality), bar);
+        let bar = Some(CLEARLY * self.contest.least_error())
+            .filter(|&bar| bar < INVISIBLE && self.tiles > TINY_TILES)?;
+        (highest + 1..settings.highest_quality()).take(NOISY_QUALITIES).find(|&quality| {
+            error_below(quality, bar)
+                .is_some_and(|error| error_below(quality + 1, error / CLEARLY).is_none())
+        })
     }
 }

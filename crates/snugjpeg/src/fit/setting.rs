@@ -5,6 +5,7 @@ use snugjpeg_tables::QuantizationTable;
 use snugjpeg_tuning::{Quality, Quantization};
 
 use super::math::{exp2, round_to_byte};
+use super::settings::LOWEST_QUALITY;
 use super::tuned::USUAL_DEAD_ZONE;
 
 /// The logarithm of the coarsest step, 255.
@@ -44,6 +45,17 @@ pub(super) struct Setting {
 }
 
 impl Setting {
+    /// The coarsest steps, with no AC values.
+    pub(super) fn coarsest() -> Self {
+        let steps = QuantizationTable::new([u8::MAX; 64]).expect("no step is zero");
+        Self {
+            quantizations: with_usual_dead_zones([steps; 2]),
+            coarseness: Coarseness { step: MAX_STEP, dead_zone: TOTAL_DEAD_ZONE },
+            codes: LOWEST_QUALITY,
+            is_rival: false,
+        }
+    }
+
     pub(super) fn steps(&self) -> [&QuantizationTable; 2] {
         [&self.quantizations[0].steps, &self.quantizations[1].steps]
     }

@@ -82,3 +82,20 @@ pub(super) const CALM_SHARE: f32 = 0.25;
 /// Neither the margin, nor the reserve for calm tiles, nor the credit of the last resort is more
 /// than this share of what is left.
 pub(super) const MOST_IN_HAND: f32 = 0.25;
+
+// Polishing.
+
+/// How often the blocks of a tile are changed and decoded, for each component.
+pub(super) const POLISH_TRIES: usize = 8;
+
+/// A change is tried if it promises to lose less than this share of a whole step's squared error.
+pub(super) const LONG_SHOT: f32 = 0.6;
+
+/// The squared error in a sample that another encoder's rounding may happen to save.
+pub(super) const LUCK: f32 = 0.4;
+
+/// In a small picture it may save this share of any error.
+pub(super) const LUCKY_SHARE: f32 = 0.08;
+
+/// It saves no more than this share of the error.
+pub(super) const MOST_LUCK: f32 = 0.6;

@@ -1,4 +1,4 @@
-use snugjpeg_core::{CodeBook, Kernels, Tail, Tokens};
+use snugjpeg_core::{CodeBook, Kernels, SymbolCounts, Tail, Tokens};
 
 use super::TokenSink;
 use crate::markers::RST0;
@@ -32,4 +32,15 @@ impl<Sink: ByteSink + ?Sized> TokenSink for Coder<'_, Sink> {
     fn put_restart(&mut self, number: u8) {
         self.sink.put_marker(core::mem::take(&mut self.tail), RST0 + number);
     }
+}
+
+/// Counts the symbols that a [`Coder`] would code.
+pub(crate) struct Counter<'a>(pub(crate) Kernels, pub(crate) &'a mut SymbolCounts);
+
+impl TokenSink for Counter<'_> {
+    fn put_tokens(&mut self, tokens: &Tokens<'_>) {
+        self.0.count(tokens, self.1);
+    }
+
+    fn put_restart(&mut self, _number: u8) {}
 }

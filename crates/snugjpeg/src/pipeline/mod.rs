@@ -10,7 +10,7 @@ mod transformer;
 
 use core::ops::Range;
 
-pub(crate) use coder::{ByteSink, Coder};
+pub(crate) use coder::{ByteSink, Coder, Counter};
 pub(crate) use scratch::{Scratch, with_medium_scratch, with_scratch};
 use snugjpeg_core::{CodeBook, Kernels, Quantizer, Source, SymbolCounts, Tail, Tokens};
 pub(crate) use tokenizer::{Progress, TokenSink, Tokenizer};
@@ -65,13 +65,6 @@ impl Job<'_> {
         progress: &mut Progress,
         counts: &mut SymbolCounts,
     ) {
-        struct Counter<'a>(Kernels, &'a mut SymbolCounts);
-        impl TokenSink for Counter<'_> {
-            fn put_tokens(&mut self, tokens: &Tokens<'_>) {
-                self.0.count(tokens, self.1);
-            }
-            fn put_restart(&mut self, _number: u8) {}
-        }
         self.with_scratch(
             mcu_rows.len(),
             #[inline(always)]

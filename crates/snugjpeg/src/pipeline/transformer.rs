@@ -48,6 +48,13 @@ impl<'a> Transformer<'a> {
         kernels.next_stretch(source, frame.layout, mcu_row * frame.mcu_height(), tiles, longest)
     }
 
+    /// The samples of the tile with this corner, in any layout.
+    pub(crate) fn sampled_tile(&mut self, layout: Layout, corner: (usize, usize)) -> Strip<'_> {
+        let mut strip = Strip::new(layout, corner, 1, self.units, self.blocks);
+        self.job.kernels.sample(self.job.source, &mut strip);
+        strip
+    }
+
     /// The coefficients of the MCUs in some tiles of a row of the source's MCUs, in scan order.
     pub(crate) fn coefficients(&mut self, mcu_row: usize, tiles: Range<usize>) -> &mut [Block] {
         self.blocks_for(mcu_row, tiles, &Quantizing::late(self.job.quantizers))

@@ -1,0 +1,165 @@
+//! Choosing each value by what a decoder makes of it, in place of rounding it to the nearest.
+//!
+//! A decoder rounds, clips and spreads chroma, so the nearest values are often not the best. Polishing
+//! also finds the values that are missed least, if a file is a few bytes too large.
+
+use snugjpeg_core::{Block, Quantizer, Quantizing, Tokens, Unit};
+use snugjpeg_tables::QuantizationTable;
+
+use super::math::exp2;
+use super::moves::Terms;
+use super::rates::Rates;
+use super::round::{Round, Tally, weights};
+use super::tile::{Rim, Rules, Spot, Tile};
+use crate::pipeline::{Job, Progress, TokenSink, Tokenizer, Transformer, is_dummy};
+
+/// Where so small a share of the error is to go, values change one at a time. All at once would gain
+/// far more in a picture of a few tiles.
+const GENTLE_SHARE: f32 = 0.1;
+
+/// How far to polish.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Polish {
+    /// The squared error that a bit is worth.
+    pub(super) price: f32,
+    /// The share of the error that may stay.
+    pub(super) share: f32,
+    /// The share of the bits of AC values that should go, if they are to be watched.
+    pub(super) saving: Option<f32>,
+    /// How often each component of a tile may have its turn.
+    pub(super) rounds: usize,
+}
+
+/// A pass that polishes. It leaves a tile alone if the tiles so far have come far enough.
+pub(super) struct Polishing {
+    rates: [Rates; 2],
+    polish: Polish,
+    /// The squared error and the bits of the tiles so far.
+    error: Change,
+    bits: Change,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Change {
+    before: f64,
+    after: f64,
+}
+
+impl Change {
+    /// The most that something more may come to, if this share of all is to be left.
+    fn allowance(self, share: f32, more: f32) -> f32 {
+        (f64::from(share) * (self.before + f64::from(more)) - self.after) as f32
+    }
+
+    fn add(&mut self, before: f32, after: f32) {
+        (self.before, self.after) =
+            (self.before + f64::from(before), self.after + f64::from(after));
+    }
+}
+
+impl Polishing {
+    pub(super) fn new(rates: [Rates; 2]) -> Self {
+        let (error, bits) = Default::default();
+        Self { rates, polish: Polish::default(), error, bits }
+    }
+
+    pub(super) fn with(&mut self, polish: Polish) -> &mut Self {
+        self.polish = polish;
+        self
+    }
+
+    /// The squared error that the last pass left.
+    pub(super) fn error(&self) -> f32 {
+        self.error.after as f32
+    }
+
+    /// Hands over the tokens of the whole scan.
+    #[inline(never)]
+    pub(super) fn run(
+        &mut self,
+        job: &Job<'_>,
+        steps: [&QuantizationTable; 2],
+        (units, blocks, tokens): (&mut [Unit], &mut [Block], Tokens<'_>),
+        sink: &mut dyn TokenSink,
+    ) {
+        let (Job { kernels, frame, quantizers, .. }, progress) = (*job, Progress::default());
+        let transformer = &mut Transformer::new(job, units, blocks);
+        let mut tokenizer = Tokenizer { kernels, frame, tokens, progress };
+        // The tokenizer takes coefficients. With steps of 1 it gives back any values.
+        let unit = Quantizer::new(&QuantizationTable::new([1; 64]).expect("no step is zero"));
+        (self.error, self.bits) = Default::default();
+        for mcu_row in 0..frame.mcu_rows() {
+            for column in 0..transformer.tiles_across() {
+                let blocks = self.polish_tile(
+                    job,
+                    Rules { steps, quantizers },
+                    (mcu_row, column),
+                    transformer,
+                );
+                unit.dequantize(blocks);
+                tokenizer.push(blocks, &Quantizing::late([&unit; 2]), sink);
+            }
+        }
+        tokenizer.flush(sink);
+    }
+
+    /// The values of a tile.
+    #[inline(never)]
+    fn polish_tile<'blocks>(
+        &mut self,
+        job: &Job<'_>,
+        rules: Rules<'_>,
+        (mcu_row, column): (usize, usize),
+        transformer: &'blocks mut Transformer<'_>,
+    ) -> &'blocks mut [Block] {
+        let (Job { kernels, frame, source, .. }, polish) = (*job, self.polish);
+        let (layout, mut tile) = (frame.layout, Tile::new(job, mcu_row, column));
+        let (blocks, first_error) = tile.load(rules, Rim::Decoded, transformer);
+        let bits_of = |(number, block)| {
+            self.rates[layout.table_of(Spot::of(layout, number).component)].of_block(block)
+        };
+        let first = Tally {
+            error: first_error,
+            bits: blocks.iter().enumerate().map(bits_of).sum::<i32>() as f32,
+        };
+        let most = Tally {
+            error: self.error.allowance(polish.share, first.error).max(0.0),
+            bits: polish
+                .saving
+                .map_or(f32::MAX, |saving| self.bits.allowance(1.0 - saving, first.bits)),
+        };
+        // Prices that vary by an octave keep equal tiles from all changing at the same price.
+        let lot = ((mcu_row * frame.mcus_across() + column) as u32).wrapping_mul(0x9E37_79B9);
+        let price = polish.price * exp2(lot as f32 / u32::MAX as f32 - 0.5);
+
+        let (mut tally, is_gentle) = (first, polish.share > 1.0 - GENTLE_SHARE);
+        // Luma comes last, so that it can make up for what chroma still lacks.
+        let others = (1..layout.components()).rev().map(|component| (component, 0));
+        let rows = others.chain((0..layout.luma_sampling().1).map(|row| (0, row)));
+        for (component, row) in core::iter::repeat_n(rows, polish.rounds).flatten() {
+            if tally.is_within(most) {
+                break;
+            }
+            let table = layout.table_of(component);
+            let (steps, rates) = (rules.steps[table], &self.rates[table]);
+            let terms =
+                Terms { steps, weights: weights(layout, component), rates, price, is_gentle };
+            let first = Spot { component, column: 0, row };
+            kernels.widely(
+                #[inline(always)]
+                || Round::new(layout, first, &terms).run(&mut tile, blocks, &mut tally, most),
+            );
+        }
+        self.error.add(first.error, tally.error.max(0.0));
+        self.bits.add(first.bits, tally.bits);
+        for (number, mcu) in blocks.chunks_exact_mut(layout.blocks_per_mcu()).enumerate() {
+            let place = (column * layout.mcus_per_tile() + number, mcu_row);
+            for index in 1..layout.luma_blocks() {
+                if is_dummy(layout, (source.width, source.height), place, index) {
+                    mcu[index][0] = mcu[index - 1][0];
+                }
+            }
+        }
+        blocks
+    }
+}
