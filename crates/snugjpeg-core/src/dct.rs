@@ -45,6 +45,26 @@ pub(crate) const GAINS: [u64; 8] = {
     [gain(4), gain(1), gain(2), gain(3), gain(4), gain(3), gain(2), gain(1)]
 };
 
+/// Moves each coefficient about so many sixteenths of a level away from zero, as the arithmetic of
+/// another encoder may. The bound is not proved for that.
+#[inline(always)]
+pub fn lean_outward(block: &mut Block, sixteenths: u8) {
+    const SIXTEENTH: Block = {
+        let (mut sixteenths, mut position) = ([0; 64], 0);
+        while position < 64 {
+            let index = snugjpeg_tables::ZIGZAG[position] as usize;
+            let level = (GAINS[index / 8] * GAINS[index % 8] * SAMPLE_SCALE as u64) >> 48;
+            sixteenths[position] = (level as i16 + 8) / 16;
+            position += 1;
+        }
+        sixteenths
+    };
+    for (coefficient, sixteenth) in block.iter_mut().zip(SIXTEENTH) {
+        *coefficient =
+            coefficient.saturating_add(coefficient.signum() * sixteenth * i16::from(sixteenths));
+    }
+}
+
 /// `value * fraction / 2^15`, rounded half up, as `pmulhrsw` and `sqrdmulh` compute it.
 #[inline(always)]
 pub(crate) const fn scale(value: i16, fraction: i16) -> i16 {

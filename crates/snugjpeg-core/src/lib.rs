@@ -69,7 +69,7 @@ mod zigzag;
 pub use adjustment::Adjustment;
 pub use bits::Tail;
 pub use codebook::{CodeBook, SymbolCounts};
-pub use dct::Block;
+pub use dct::{Block, lean_outward};
 pub use detail::row_differences;
 pub use flat_block::FlatBlock;
 pub use kernels::Kernels;

@@ -26,6 +26,8 @@ pub(super) struct Character {
     pub(super) repeats: bool,
     /// Whether nearly all blocks have no more noise than rounding makes, as in a computed gradient.
     pub(super) is_clean: bool,
+    /// Whether most blocks that are not flat are the same as a few others, as in a pattern or a ramp.
+    pub(super) is_regular: bool,
     witnesses: Witnesses,
     /// For the luma and the chroma table.
     levels: [Levels; 2],
@@ -49,12 +51,37 @@ impl Zeros {
     }
 }
 
+/// How many blocks are like one of the last few kinds, but for their mean and their signs.
+#[derive(Default)]
+struct Kinds {
+    fingerprints: [u32; 32],
+    blocks: usize,
+    repeated: usize,
+}
+
+impl Kinds {
+    fn add(&mut self, block: &Block) {
+        // Mirroring a block moves its coefficients by a rounding, so the lowest bits do not count.
+        let terms = block[1..]
+            .iter()
+            .zip(1..)
+            .map(|(value, at)| u32::from(value.unsigned_abs() / 4) * at * at);
+        let fingerprint = terms.fold(1, u32::wrapping_add);
+        match self.fingerprints.contains(&fingerprint) {
+            true => self.repeated += 1,
+            false => self.fingerprints[(self.blocks - self.repeated) % 32] = fingerprint,
+        }
+        self.blocks += 1;
+    }
+}
+
 impl Character {
     /// That of a photo, until [`Self::read`] knows better.
     pub(super) const PHOTO: Self = Self {
         is_drawing: false,
         repeats: false,
         is_clean: false,
+        is_regular: false,
         witnesses: Witnesses::NONE,
         levels: [Levels::NONE; 2],
     };
@@ -73,6 +100,7 @@ impl Character {
         let mut transformer = Transformer::new(job, scratch.units, scratch.blocks);
         let finest = Quantizer::new(&QuantizationTable::new([1; 64]).expect("no step is zero"));
         let (mut in_all, mut in_busy) = (Zeros::default(), Zeros::default());
+        let mut kinds = Kinds::default();
         let (mut blocks_seen, mut clean_blocks) = (0.0, 0.0);
         for (pick, weight) in picks.weighted() {
             let blocks = transformer.coefficients(pick.mcu_row(), pick.column()..pick.column() + 1);
@@ -93,12 +121,16 @@ impl Character {
                 clean_blocks += if is_clean(block) { weight } else { 0.0 };
                 in_all.add(zero_count, weight);
                 in_busy.add(zero_count, pick.activity());
+                if level.is_none() {
+                    kinds.add(block);
+                }
                 if level.is_none() && !core::mem::replace(&mut has_witness, true) {
                     self.witnesses.add(|| finest.quantize_block(block));
                 }
             }
         }
         self.is_clean = clean_blocks > CLEAN_SHARE * blocks_seen;
+        self.is_regular = 2 * kinds.repeated > kinds.blocks;
         self.is_drawing = in_busy.are_over(DRAWING_ZEROS);
         self.repeats = self.is_drawing || in_all.are_over(REPEATING_ZEROS);
     }

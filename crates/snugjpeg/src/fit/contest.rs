@@ -3,8 +3,8 @@
 use super::Task;
 use super::bracket::{Bracket, CLOSELY};
 use super::draft::Drafts;
-use super::error::{samples, squared_error};
-use super::luck::Luck;
+use super::error::{mean_error, samples, squared_error};
+use super::luck::{Luck, NEARLY_EXACT};
 use super::rivals::NEARLY;
 use super::sample::Picks;
 use super::setting::{Setting, TOTAL_DEAD_ZONE};
@@ -23,6 +23,8 @@ pub(super) struct Contest<'a, 'task> {
     pub(super) task: &'a Task<'a>,
     pub(super) settings: &'a Settings<'a>,
     pub(super) picks: Picks<'a>,
+    /// Whether size and error jump from one setting to the next, as they do not in a photo.
+    pub(super) is_erratic: bool,
     pub(super) rim: Rim,
     pub(super) luck: Luck,
     pub(super) drafts: &'a mut Drafts<'task>,
@@ -51,10 +53,25 @@ impl Contest<'_, '_> {
         }
     }
 
+    /// The leans at which whole qualities are tried. If blocks repeat, one coefficient that is close to
+    /// half a step decides the error of them all, and libjpeg's arithmetic tends outward.
+    pub(super) fn leans(&self) -> &'static [u8] {
+        if self.settings.character.is_regular { &[0, 1, 3] } else { &[0] }
+    }
+
+    /// About the excess of a setting. The stuffing of a regular picture is too uneven to guess.
+    pub(super) fn rough_excess(&mut self, setting: &Setting) -> f32 {
+        match self.settings.character.is_regular {
+            true => self.drafts.excess(setting),
+            false => self.drafts.rough_excess(setting),
+        }
+    }
+
     /// Tries a whole quality, whose file libjpeg may make smaller by `doubt` octaves.
     #[inline(never)]
-    pub(super) fn try_quality(&mut self, quality: u8, doubt: f32) {
-        let (setting, least) = (self.settings.whole_quality(quality), self.least_error());
+    pub(super) fn try_quality(&mut self, quality: u8, lean: u8, doubt: f32) {
+        let (setting, least) =
+            (self.settings.whole_quality(quality).leaning(lean), self.least_error());
         let to_rival = self.rival.map_or(self.luck.reach(least), |(_, error)| error);
         let Some(error) = self.error_below(&setting, least.max(to_rival)) else { return };
         let excess = self.drafts.excess(&setting);
@@ -71,7 +88,7 @@ impl Contest<'_, '_> {
     #[inline(never)]
     fn try_trimmed(&mut self, setting: &Setting, excess: f32) {
         // Halves that round the other way cost nothing, and give the stuffing another chance.
-        self.try_setting(&Setting { is_rival: false, ..*setting });
+        self.try_setting(&Setting { is_rival: false, lean: 0, ..*setting });
         // Each value that a former JPEG loses is a whole step of error, so it must lose few.
         let mut bracket = Bracket::new(CLOSELY / 16.0);
         bracket.add(0.0, excess);
@@ -88,8 +105,14 @@ impl Contest<'_, '_> {
     pub(super) fn error_below(&self, setting: &Setting, bar: f32) -> Option<f32> {
         let (job, samples) = (&self.task.job, samples(&self.task.job));
         let error = with_scratch(job.kernels, |mut scratch| {
-            squared_error(job, self.picks, setting, self.rim, bar * samples, &mut scratch)
+            let error =
+                squared_error(job, self.picks, setting, self.rim, bar * samples, &mut scratch);
+            let is_doubtful = error < bar.min(NEARLY_EXACT) * samples
+                && self.is_erratic
+                && !self.picks.is_whole();
+            if is_doubtful { mean_error(job, setting, &mut scratch) } else { error / samples }
         });
-        (error < bar * samples).then_some(error / samples)
+        // Dividing may have rounded an error that was cut short to just below the bar.
+        (error < bar * (1.0 - 4.0 * f32::EPSILON)).then_some(error)
     }
 }

@@ -4,6 +4,7 @@ use snugjpeg_core::{SymbolCounts, Tail};
 use snugjpeg_tables::{END_OF_BLOCK, HuffmanTable};
 use snugjpeg_tuning::{Codes, HuffmanTables};
 
+use super::detour::Detour;
 use super::floor::Floor;
 use super::math::log2;
 use super::polish::Polishing;
@@ -14,7 +15,7 @@ use super::{Task, annex_k};
 use crate::markers::{EOI, SEGMENT_OVERHEAD};
 use crate::optimize::best_tables;
 use crate::output::Output;
-use crate::pipeline::{ByteSink, Coder, Counter, Job, Progress, Scratch, with_scratch};
+use crate::pipeline::{ByteSink, Job, Progress, with_scratch};
 
 /// The optimized tables of last resort, with which a plain block takes two bits. They have codes
 /// for the coarsest steps with no AC values: DC then runs from -4 to 4.
@@ -145,28 +146,25 @@ impl<'a> Drafts<'a> {
     fn write(
         &mut self,
         setting: &Setting,
-        mut polishing: Option<&mut Polishing>,
+        polishing: Option<&mut Polishing>,
         codes: Codes<'_>,
     ) -> u64 {
         let quantizers = setting.quantizers();
         let job = Job { quantizers: quantizers.each_ref(), saves_stack: true, ..self.task.job };
         let mut output = Output::new(job.kernels, self.buffer);
         self.task.write_headers(setting, codes.tables(), &mut |bytes| output.put(bytes));
-        let tail = codes.with_book(|book| {
-            if let Some(polishing) = &mut polishing {
-                return with_scratch(job.kernels, |Scratch { units, blocks, tokens, coded }| {
-                    let (kernels, tail, sink) = (job.kernels, Tail::default(), &mut output);
-                    let mut coder = Coder { kernels, book, coded, tail, sink };
-                    polishing.run(&job, setting.steps(), (units, blocks, tokens), &mut coder);
-                    coder.tail
-                });
+        let is_polished = polishing.is_some();
+        let mut detour = Detour::new(&job, setting, polishing);
+        let tail = codes.with_book(|book| match &mut detour {
+            Some(detour) => detour.code(book, &mut output),
+            None => {
+                let (rows, progress) = (0..job.frame.mcu_rows(), &mut Progress::default());
+                job.code(rows, progress, Tail::default(), book, &mut output)
             }
-            let (rows, progress) = (0..job.frame.mcu_rows(), &mut Progress::default());
-            job.code(rows, progress, Tail::default(), book, &mut output)
         });
         output.put_marker(tail, EOI);
         let len = output.len();
-        self.written = (len <= self.task.limit && polishing.is_none()).then_some((*setting, len));
+        self.written = (len <= self.task.limit && !is_polished).then_some((*setting, len));
         len
     }
 
@@ -203,14 +201,9 @@ impl<'a> Drafts<'a> {
     ) {
         let quantizers = setting.quantizers();
         let job = Job { quantizers: quantizers.each_ref(), saves_stack: true, ..self.task.job };
-        match polishing {
+        match Detour::new(&job, setting, polishing) {
+            Some(mut detour) => detour.count(counts),
             None => job.count(0..job.frame.mcu_rows(), &mut Progress::default(), counts),
-            Some(polishing) => {
-                with_scratch(job.kernels, |Scratch { units, blocks, tokens, .. }| {
-                    let counter = &mut Counter(job.kernels, counts);
-                    polishing.run(&job, setting.steps(), (units, blocks, tokens), counter);
-                })
-            }
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn squared_error(
     scratch: &mut Scratch<'_>,
 ) -> f32 {
     let (quantizers, mut error) = (setting.quantizers(), 0.0);
-    let rules = Rules { steps: setting.steps(), quantizers: quantizers.each_ref() };
+    let rules = setting.rules(quantizers.each_ref());
     for (pick, weight) in picks.weighted() {
         if error >= enough {
             break;
@@ -34,7 +34,7 @@ pub(super) fn squared_error(
 #[inline(never)]
 pub(super) fn mean_error(job: &Job<'_>, setting: &Setting, scratch: &mut Scratch<'_>) -> f32 {
     let (quantizers, mut error) = (setting.quantizers(), 0.0);
-    let rules = Rules { steps: setting.steps(), quantizers: quantizers.each_ref() };
+    let rules = setting.rules(quantizers.each_ref());
     for mcu_row in 0..job.frame.mcu_rows() {
         for column in 0..Grid::new(job.frame).tiles_across {
             error += f64::from(tile_error(job, (mcu_row, column), rules, Rim::Decoded, scratch));
@@ -56,14 +56,15 @@ pub(super) fn steered_error(
     picks: Picks<'_>,
     setting: &Setting,
     dead_zones: &[f32; MAX_ZONES],
+    rim: Rim,
     scratch: &mut Scratch<'_>,
 ) -> f32 {
     let (grid, nearest) = (Grid::new(job.frame), setting.nearest());
     let error_of = |(pick, weight): (Pick, f32)| {
         let dead_zone = dead_zones[grid.zone_of(pick.mcu_row(), pick.column())];
         let quantizers = setting.widened(&nearest, dead_zone);
-        let rules = Rules { steps: setting.steps(), quantizers: quantizers.each_ref() };
-        weight * tile_error(job, pick.place(), rules, Rim::Guessed, scratch)
+        let rules = setting.rules(quantizers.each_ref());
+        weight * tile_error(job, pick.place(), rules, rim, scratch)
     };
     picks.weighted().map(error_of).sum()
 }

@@ -20,10 +20,14 @@ const TOLERANCES: [f32; 2] = [1.17, 1.05];
 /// No eye tells two pictures apart that both have less mean squared error than this: 45 dB.
 pub(super) const INVISIBLE: f32 = 2.0;
 
+/// From here down, a few tiles may make most of the error, and a sample may miss them: 51 dB.
+pub(super) const NEARLY_EXACT: f32 = 0.5;
+
 /// What luck can do to the mean squared error of a picture.
 #[derive(Clone, Copy)]
 pub(super) struct Luck {
-    /// The shares of the error that it may save at least and at most.
+    /// It may save `amount`, but at least and at most these shares of the error.
+    amount: f32,
     shares: (f32, f32),
     /// With less error than this, a picture is as good as exact.
     exact: f32,
@@ -31,30 +35,33 @@ pub(super) struct Luck {
 }
 
 impl Luck {
-    pub(super) fn new(task: &Task<'_>, is_photo: bool) -> Self {
-        let tolerance = TOLERANCES[usize::from(task.optimizes())];
-        // Polishing takes long, so a large picture gets no more than it needs: 60 dB, and not 65.
-        let (shares, exact) = match Grid::new(task.job.frame).tiles {
-            tiles if is_photo && tiles > TINY_TILES => ((0.0, 0.0), 0.0),
-            ..=MAX_TILES => ((LUCKY_SHARE, MOST_LUCK), 0.02),
-            _ => ((0.0, MOST_LUCK / 2.0), 0.06),
+    /// The fewer different blocks a picture has, the luckier it can be. A regular one has few at any size.
+    pub(super) fn new(task: &Task<'_>, is_photo: bool, is_regular: bool) -> Self {
+        let tiles = Grid::new(task.job.frame).tiles;
+        let (amount, shares) = if is_photo && tiles > TINY_TILES {
+            (LUCK / 20.0, (0.0, MOST_LUCK / 4.0))
+        } else if tiles > MAX_TILES {
+            (
+                LUCK * if is_regular { 1.0 } else { 0.6 },
+                (0.0, MOST_LUCK * if is_regular { 0.8 } else { 0.6 }),
+            )
+        } else {
+            (LUCK, (LUCKY_SHARE, MOST_LUCK))
         };
-        Self { shares, exact, tolerance }
-    }
-
-    pub(super) fn matters(self) -> bool {
-        self.shares.1 > 0.0
+        // Polishing takes long, so a large picture gets no more than it needs: 60 dB, and not 65.
+        let exact = if tiles > MAX_TILES || is_photo { 0.06 } else { 0.02 };
+        Self { amount, shares, exact, tolerance: TOLERANCES[usize::from(task.optimizes())] }
     }
 
     /// The error that is not behind libjpeg's, with tables that give us `error`.
     pub(super) fn goal(self, error: f32) -> f32 {
-        let luck = LUCK.max(self.shares.0 * error).min(self.shares.1 * error);
-        if self.matters() { self.exact.max(self.tolerance * (error - luck)) } else { f32::INFINITY }
+        let luck = self.amount.max(self.shares.0 * error).min(self.shares.1 * error);
+        self.exact.max(self.tolerance * (error - luck))
     }
 
     /// The most error of tables whose goal is below `error`.
     pub(super) fn reach(self, error: f32) -> f32 {
         let error = error / self.tolerance;
-        (error + LUCK).max(error / (1.0 - self.shares.0)).min(error / (1.0 - self.shares.1))
+        (error + self.amount).max(error / (1.0 - self.shares.0)).min(error / (1.0 - self.shares.1))
     }
 }

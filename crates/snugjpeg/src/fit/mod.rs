@@ -18,6 +18,7 @@ mod bracket;
 mod character;
 mod contest;
 mod cut;
+mod detour;
 mod draft;
 mod error;
 mod floor;

@@ -138,7 +138,8 @@ impl Moves {
     #[inline(always)]
     pub(super) fn begin_trial(&mut self, values: &Block) -> Option<Block> {
         self.are_on_trial = core::mem::take(&mut self.are_next);
-        if let (false, (_, position, change @ (..0 | 1..))) = (self.are_on_trial, self.singles[0]) {
+        let (_, position, change) = self.singles[0];
+        if !self.are_on_trial && change != 0 {
             self.singles.copy_within(1.., 0);
             (self.singles[SINGLES - 1], self.changes, self.are_on_trial) =
                 (NO_SINGLE, [0; 64], true);

@@ -2,11 +2,13 @@
 //! for a forecast, and for one whose file turns out worse than a whole quality would be.
 
 use super::character::Character;
-use super::error::{squared_error, steered_error};
+use super::error::{samples, squared_error, steered_error};
 use super::grid::Grid;
+use super::luck::INVISIBLE;
 use super::math::{DB_PER_OCTAVE, log2, rough_sqrt};
 use super::plan::{self, Plan};
 use super::rivals;
+use super::rungs::Rungs;
 use super::sample::{MAX_TILES, Picks, Sample};
 use super::scan::Scan;
 use super::screen::Screen;
@@ -30,6 +32,9 @@ const SMALL_DRAWING: usize = 512 * 512;
 /// How far behind the best whole quality a file may seem to be, in decibels. The rest of one
 /// decibel is left for the error of that estimate.
 const TOLERANCE_DB: f32 = 0.3;
+
+/// Coarser fitted tables, which a lower limit would have got, may be 0.4 dB further ahead than that.
+const RUNG_HANDICAP: f32 = 1.1;
 
 /// A photo whose pass lost no more than this is within a decibel even if its tables gain nothing.
 const PHOTO_LOSS_DB: f32 = 1.0 - TOLERANCE_DB;
@@ -93,14 +98,14 @@ pub(super) fn fit(task: &Task<'_>, buffer: &mut [u8]) -> Option<Fit> {
             && !is_computed
             && former.is_none()
             && (is_own || !suits_its_quality(task, &settings, &written, picks, &mut scratch));
+        let is_plain = is_photo && is_smooth && survey.flat_share() < FLAT_SHARE;
         // At the finest steps no tables gain, and a dead zone does harm that rounding would undo.
-        let is_usual = is_photo
-            && is_smooth
-            && written.coarseness.step >= FINE_STEP
-            && survey.flat_share() < FLAT_SHARE;
-        if !is_own && (!is_usual || log.loss_db > PHOTO_LOSS_DB) {
-            let count = if character.repeats { MAX_TILES / 2 } else { MAX_TILES / 4 };
-            let check = Check { task, settings: &settings, picks: picks.first(count), is_smooth };
+        let is_fine = written.coarseness.step < FINE_STEP;
+        if !is_own && (!is_plain || is_fine || log.loss_db > PHOTO_LOSS_DB) {
+            let picks = picks.first(if character.repeats { MAX_TILES / 2 } else { MAX_TILES / 4 });
+            // Whatever else is odd about a photo may be a sign that it was a JPEG.
+            let may_be_lucky = !(is_plain && is_fine);
+            let check = Check { task, settings: &settings, picks, is_smooth, may_be_lucky };
             let (lag_db, highest) = check.lag_db(&written, &log, former, &mut scratch);
             rival = (lag_db <= TOLERANCE_DB).then_some(highest)?;
         }
@@ -154,6 +159,8 @@ struct Check<'a> {
     picks: Picks<'a>,
     /// Whether size and error follow the quality steadily, as in a photo.
     is_smooth: bool,
+    /// Whether some setting that is not near the limit may suit the picture.
+    may_be_lucky: bool,
 }
 
 impl Check<'_> {
@@ -167,7 +174,7 @@ impl Check<'_> {
         former_quality: Option<u8>,
         scratch: &mut Scratch<'_>,
     ) -> (f32, u8) {
-        let Self { task, settings, picks, is_smooth } = *self;
+        let Self { task, settings, picks, is_smooth, may_be_lucky } = *self;
         let room_bits = sample_bits(task, picks, setting, scratch) / log.share_used;
         let excess_of =
             |rival: &_, scratch: &mut _| log2(sample_bits(task, picks, rival, scratch) / room_bits);
@@ -180,32 +187,43 @@ impl Check<'_> {
             former_quality.filter(|&old| excess_of(&settings.whole_quality(old), scratch) <= 0.0);
         rivals.add(former.unwrap_or(0));
 
-        let own_error = steered_error(&task.job, picks, setting, &log.dead_zones, scratch);
+        let (job, mut rim) = (&task.job, Rim::Guessed);
+        let mut own_error = steered_error(job, picks, setting, &log.dead_zones, rim, scratch);
+        let is_fine = own_error < 2.0 * INVISIBLE * samples(job);
+        if (former.is_some() || may_be_lucky && is_fine) && job.frame.layout.luma_blocks() > 1 {
+            rim = Rim::Decoded;
+            own_error = steered_error(job, picks, setting, &log.dead_zones, rim, scratch);
+        }
         let mut least = own_error;
         for quality in rivals.iter() {
-            let rival = settings.whole_quality(quality);
-            least =
-                least.min(squared_error(&task.job, picks, &rival, Rim::Guessed, least, scratch));
+            least = least.min(squared_error(
+                job,
+                picks,
+                &settings.whole_quality(quality),
+                rim,
+                least,
+                scratch,
+            ));
         }
-        if !is_smooth {
+        if may_be_lucky {
             // Sizes may be so close that the sample cannot tell which of many qualities fit.
-            let tiles = Grid::new(task.job.frame).tiles;
-            let doubt = sampling_error(room_bits * picks.len() as f32 / tiles as f32);
-            let screen = Screen::new(&task.job, picks, setting, Rim::Guessed, scratch);
+            let doubt =
+                sampling_error(room_bits * picks.len() as f32 / Grid::new(job.frame).tiles as f32);
+            let screen = Screen::new(job, picks, setting, rim, scratch);
             for quality in 1..=settings.highest_quality() {
                 let rival = settings.whole_quality(quality);
                 if quality > highest && excess_of(&rival, scratch) > doubt {
                     break;
                 }
                 if screen.lets_through(&rival, scratch) {
-                    least = least.min(squared_error(
-                        &task.job,
-                        picks,
-                        &rival,
-                        Rim::Guessed,
-                        least,
-                        scratch,
-                    ));
+                    least = least.min(squared_error(job, picks, &rival, rim, least, scratch));
+                }
+            }
+            let may_show = !is_smooth && own_error > INVISIBLE * samples(job);
+            for rung in Rungs::new(settings, may_show).coarser_than(setting) {
+                if screen.lets_through(&rung, scratch) {
+                    least = least
+                        .min(RUNG_HANDICAP * squared_error(job, picks, &rung, rim, least, scratch));
                 }
             }
         }

@@ -3,15 +3,14 @@
 //! A decoder rounds, clips and spreads chroma, so the nearest values are often not the best. Polishing
 //! also finds the values that are missed least, if a file is a few bytes too large.
 
-use snugjpeg_core::{Block, Quantizer, Quantizing, Tokens, Unit};
-use snugjpeg_tables::QuantizationTable;
+use snugjpeg_core::Block;
 
 use super::math::exp2;
 use super::moves::Terms;
 use super::rates::Rates;
 use super::round::{Round, Tally, weights};
 use super::tile::{Rim, Rules, Spot, Tile};
-use crate::pipeline::{Job, Progress, TokenSink, Tokenizer, Transformer, is_dummy};
+use crate::pipeline::{Job, Transformer, is_dummy};
 
 /// Where so small a share of the error is to go, values change one at a time. All at once would gain
 /// far more in a picture of a few tiles.
@@ -73,39 +72,13 @@ impl Polishing {
         self.error.after as f32
     }
 
-    /// Hands over the tokens of the whole scan.
-    #[inline(never)]
-    pub(super) fn run(
-        &mut self,
-        job: &Job<'_>,
-        steps: [&QuantizationTable; 2],
-        (units, blocks, tokens): (&mut [Unit], &mut [Block], Tokens<'_>),
-        sink: &mut dyn TokenSink,
-    ) {
-        let (Job { kernels, frame, quantizers, .. }, progress) = (*job, Progress::default());
-        let transformer = &mut Transformer::new(job, units, blocks);
-        let mut tokenizer = Tokenizer { kernels, frame, tokens, progress };
-        // The tokenizer takes coefficients. With steps of 1 it gives back any values.
-        let unit = Quantizer::new(&QuantizationTable::new([1; 64]).expect("no step is zero"));
+    pub(super) fn start_over(&mut self) {
         (self.error, self.bits) = Default::default();
-        for mcu_row in 0..frame.mcu_rows() {
-            for column in 0..transformer.tiles_across() {
-                let blocks = self.polish_tile(
-                    job,
-                    Rules { steps, quantizers },
-                    (mcu_row, column),
-                    transformer,
-                );
-                unit.dequantize(blocks);
-                tokenizer.push(blocks, &Quantizing::late([&unit; 2]), sink);
-            }
-        }
-        tokenizer.flush(sink);
     }
 
-    /// The values of a tile.
+    /// The values of the next tile.
     #[inline(never)]
-    fn polish_tile<'blocks>(
+    pub(super) fn polish_tile<'blocks>(
         &mut self,
         job: &Job<'_>,
         rules: Rules<'_>,

@@ -91,7 +91,7 @@ impl<'a> Pricing<'a> {
             share: (aim * self.goal / first_error).min(1.0),
             // Stuffing is a matter of chance, so twice the excess is saved.
             saving: Some(2.0 * excess_share(drafts.len(setting))).filter(|&share| share > 0.0),
-            rounds: if tiles <= TINY_TILES { 3 } else { 1 },
+            rounds: if tiles <= TINY_TILES { 3 } else { 2 },
         };
         let mut polishing = Polishing::new(drafts.rates(setting));
         let ((mut cheap, mut dear), mut fitting_error) = (PRICES, f32::INFINITY);

@@ -24,9 +24,13 @@ impl Qualities {
         self.0 |= 1 << quality;
     }
 
+    pub(super) fn has(self, quality: u8) -> bool {
+        self.0 >> quality & 1 == 1
+    }
+
     /// From the highest down, which is mostly from the least error up.
     pub(super) fn iter(self) -> impl Iterator<Item = u8> {
-        (1..=100).rev().filter(move |quality| self.0 >> quality & 1 == 1)
+        (1..=100).rev().filter(move |&quality| self.has(quality))
     }
 }
 

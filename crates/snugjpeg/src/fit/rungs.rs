@@ -10,7 +10,7 @@ use super::bracket::CLOSELY;
 use super::contest::Contest;
 use super::luck::INVISIBLE;
 use super::math::round;
-use super::rivals::NEARLY;
+use super::rivals::{NEARLY, Qualities};
 use super::screen::Screen;
 use super::setting::{MAX_STEP, Setting, TOTAL_DEAD_ZONE};
 use super::settings::Settings;
@@ -19,7 +19,7 @@ use crate::pipeline::with_scratch;
 /// The octaves of threshold from one rung to the next, which are about 3% of the bytes.
 const SPACING: f32 = 1.0 / 16.0;
 
-/// The most settings that are tried in full because they passed a screen.
+/// The most settings of a large picture that are tried in full because they passed a screen.
 const MAX_LUCKY: usize = 24;
 
 /// So many settings above the finest that was found to fit are tried, in case one is smaller.
@@ -37,8 +37,8 @@ pub(super) struct Rungs<'a> {
 }
 
 impl<'a> Rungs<'a> {
-    pub(super) fn new(settings: &'a Settings<'a>, is_photo: bool) -> Self {
-        Self { settings, spacing: (!is_photo).then_some(SPACING) }
+    pub(super) fn new(settings: &'a Settings<'a>, is_erratic: bool) -> Self {
+        Self { settings, spacing: is_erratic.then_some(SPACING) }
     }
 
     pub(super) fn thresholds(&self) -> Range<f32> {
@@ -49,36 +49,51 @@ impl<'a> Rungs<'a> {
         self.settings.fitted(self.settings.coarseness_at(threshold), CLOSELY)
     }
 
+    /// None for a photo.
+    pub(super) fn coarser_than(&self, setting: &Setting) -> impl Iterator<Item = Setting> {
+        let first = (setting.coarseness.threshold() / SPACING) as u8 + 1;
+        let end = self.spacing.map_or(0, |spacing| (self.thresholds().end / spacing) as u8);
+        (first..end).map(|number| self.setting_at(f32::from(number) * SPACING))
+    }
+
     /// Looks at the other rungs than the one at `threshold`, and the other whole qualities than
-    /// `highest`.
+    /// those that were tried.
     #[inline(never)]
     pub(super) fn try_the_others(
         &self,
         contest: &mut Contest<'_, '_>,
         threshold: Option<f32>,
-        highest: u8,
+        tried: Qualities,
     ) {
         let Range { start, end } = self.thresholds();
         let [first, found, last] = [start, threshold.unwrap_or(end), end]
             .map(|threshold| round(threshold / SPACING) as u8);
         let rung = &|number: u8| self.setting_at(f32::from(number) * SPACING);
         let quality = &|quality: u8| self.settings.whole_quality(quality);
+        let highest = tried.iter().next().unwrap_or(0);
         let may_show = self.spacing.is_some() && contest.least_error() > INVISIBLE;
         if may_show {
             try_finer(contest, &mut (first + 1..found).rev(), rung);
             try_finer(contest, &mut (highest + 1..self.settings.highest_quality()), quality);
         }
+        let mut tries_left = if contest.picks.is_whole() { usize::MAX } else { MAX_LUCKY };
         // Also in a photo, where this finds the quality of a former JPEG whose blocks are all clipped.
-        let (mut qualities, mut rungs) =
-            ((1..highest).rev(), (found..last).map(|before| before + 1));
-        for _ in 0..MAX_LUCKY {
-            if let Some(lucky) = next_lucky(contest, &mut qualities, quality) {
-                contest.try_quality(lucky, NEARLY);
-            } else if may_show && let Some(lucky) = next_lucky(contest, &mut rungs, rung) {
-                contest.try_setting(&rung(lucky));
-            } else {
-                break;
+        for &lean in &contest.leans()[..if may_show { contest.leans().len() } else { 1 }] {
+            let mut qualities = (1..highest).rev().filter(|&quality| !tried.has(quality));
+            let leaning = &|number| quality(number).leaning(lean);
+            while tries_left > 0
+                && let Some(lucky) = next_lucky(contest, &mut qualities, leaning)
+            {
+                contest.try_quality(lucky, lean, NEARLY);
+                tries_left -= 1;
             }
+        }
+        let mut rungs = (found..last).map(|before| before + 1).filter(|_| may_show);
+        while tries_left > 0
+            && let Some(lucky) = next_lucky(contest, &mut rungs, rung)
+        {
+            contest.try_setting(&rung(lucky));
+            tries_left -= 1;
         }
     }
 }
@@ -91,7 +106,7 @@ fn try_finer(
 ) {
     let hopeless = if contest.picks.is_whole() { HOPELESS_IF_SMALL } else { HOPELESS };
     for setting in numbers.take(MAX_FINER).map(setting_at) {
-        match contest.drafts.rough_excess(&setting) {
+        match contest.rough_excess(&setting) {
             ..=0.0 => contest.try_setting(&setting),
             excess if excess > hopeless => break,
             _ => {}

@@ -13,7 +13,7 @@ const ROUNDS: [(usize, f32); 2] = [(3, 1.25), (16, 0.95)];
 pub(super) struct Screen<'a> {
     job: &'a Job<'a>,
     picks: Picks<'a>,
-    rims: [Rim; ROUNDS.len()],
+    rim: Rim,
     /// The error that fails each round.
     bars: [f32; ROUNDS.len()],
 }
@@ -26,18 +26,17 @@ impl<'a> Screen<'a> {
         rim: Rim,
         scratch: &mut Scratch<'_>,
     ) -> Self {
-        let rims = [Rim::Guessed, rim];
         // One is added so that tiles which both settings get exactly decide nothing.
-        let bars = core::array::from_fn(|round| {
-            let (picks, share) = (picks.first(ROUNDS[round].0), ROUNDS[round].1);
-            1.0 + share * squared_error(job, picks, to_beat, rims[round], f32::INFINITY, scratch)
+        let bars = ROUNDS.map(|(tiles, share)| {
+            1.0 + share
+                * squared_error(job, picks.first(tiles), to_beat, rim, f32::INFINITY, scratch)
         });
-        Self { job, picks, rims, bars }
+        Self { job, picks, rim, bars }
     }
 
     pub(super) fn lets_through(&self, setting: &Setting, scratch: &mut Scratch<'_>) -> bool {
-        ROUNDS.into_iter().zip(self.rims).zip(self.bars).all(|(((tiles, _), rim), bar)| {
-            squared_error(self.job, self.picks.first(tiles), setting, rim, bar, scratch) < bar
+        ROUNDS.into_iter().zip(self.bars).all(|((tiles, _), bar)| {
+            squared_error(self.job, self.picks.first(tiles), setting, self.rim, bar, scratch) < bar
         })
     }
 }

@@ -11,7 +11,7 @@ use super::grid::Grid;
 use super::luck::{INVISIBLE, Luck, TINY_TILES};
 use super::math::log2;
 use super::pricing;
-use super::rivals::{self, NEARLY};
+use super::rivals::{self, NEARLY, Qualities};
 use super::rungs::Rungs;
 use super::sample::{MAX_TILES, Sample};
 use super::setting::Setting;
@@ -74,13 +74,18 @@ fn find<'a>(task: &'a Task<'a>, drafts: &mut Drafts<'a>) -> Found {
     let tiles = Grid::new(task.job.frame).tiles;
     let is_sampled = !character.repeats && tiles > MAX_TILES;
     let picks = sample.finish().first(if is_sampled { MAX_TILES / 4 } else { MAX_TILES });
+    let former = character.former_quality(task.encoder.quality());
+    let is_photo = !character.repeats
+        && !character.is_clean
+        && !is_harsh
+        && !character.is_regular
+        && former.is_none();
+    let (luck, is_erratic) = (Luck::new(task, is_photo, character.is_regular), !is_photo);
     let settings = &Settings::new(task.encoder, task.job.frame.layout, &character);
-    let former = character.former_quality(settings.highest_quality());
-    let is_photo = !character.repeats && !character.is_clean && !is_harsh && former.is_none();
-    let luck = Luck::new(task, is_photo);
+    let rim = Rim::Guessed;
     let contest =
-        Contest { task, settings, picks, rim: Rim::Guessed, luck, drafts, best: None, rival: None };
-    let mut search = Search { contest, tiles, former, is_photo };
+        Contest { task, settings, picks, is_erratic, rim, luck, drafts, best: None, rival: None };
+    let mut search = Search { contest, tiles, former };
     let beaten = search.run();
 
     let Contest { best, rival, .. } = search.contest;
@@ -102,8 +107,6 @@ struct Search<'a, 'task> {
     tiles: usize,
     /// The whole quality that the picture was once coded with.
     former: Option<u8>,
-    /// Whether the coefficients are as good as random, so that the error follows the steps steadily.
-    is_photo: bool,
 }
 
 impl Search<'_, '_> {
@@ -111,42 +114,32 @@ impl Search<'_, '_> {
     fn run(&mut self) -> u8 {
         let settings = self.contest.settings;
         let own_excess = self.contest.drafts.excess(&settings.finest);
-        if own_excess <= 0.0 {
-            self.take_the_encoders_own(own_excess);
+        let is_fickle = self.contest.is_erratic || self.tiles <= TINY_TILES;
+        // Any other quality is a wish for that very file, but 100 asks for the best picture.
+        let may_be_beaten = is_fickle && settings.highest_quality() == 100 && own_excess > LOOSE;
+        if own_excess <= 0.0 && !may_be_beaten {
+            self.contest.best = Some(Judged { setting: settings.finest, error: 0.0 });
             return 0;
         }
-        let rungs = Rungs::new(settings, self.is_photo);
-        let threshold = self.finest_fitting_threshold(&rungs, own_excess);
+        let rungs = Rungs::new(settings, self.contest.is_erratic);
+        let threshold = match own_excess {
+            ..=0.0 => Some(rungs.thresholds().start),
+            _ => self.finest_fitting_threshold(&rungs, own_excess),
+        };
         let fitted = threshold.map(|threshold| rungs.setting_at(threshold));
         self.contest.offer(fitted.as_ref());
-        if self.contest.luck.matters()
-            && self.contest.least_error() < COARSE
-            && self.is_subsampled()
-        {
+        if is_fickle && self.is_subsampled() && self.contest.least_error() < COARSE {
             (self.contest.rim, self.contest.best) = (Rim::Decoded, None);
             self.contest.offer(fitted.as_ref());
         }
         let guess = fitted.map_or(1, |fitted| settings.quality_at(fitted.coarseness));
-        let highest = self.try_whole_qualities(guess);
-        rungs.try_the_others(&mut self.contest, threshold, highest);
-        let is_fitted = |best: &Judged| Some(best.setting) == fitted;
-        if self.contest.best.as_ref().is_some_and(is_fitted) { highest } else { 0 }
+        let (highest, tried) = self.try_whole_qualities(guess);
+        rungs.try_the_others(&mut self.contest, threshold, tried);
+        highest
     }
 
     fn is_subsampled(&self) -> bool {
         self.contest.task.job.frame.layout.luma_blocks() > 1
-    }
-
-    /// Any other quality is a wish for that very file. 100 asks for the best picture, and under a limit
-    /// that is not loose, libjpeg may get that from 99.
-    fn take_the_encoders_own(&mut self, excess: f32) {
-        let Contest { settings, luck, .. } = self.contest;
-        if settings.highest_quality() == 100 && excess > LOOSE && luck.matters() {
-            self.contest.offer(Some(&settings.finest));
-            self.contest.rival = Some((100, self.contest.least_error()));
-        } else {
-            self.contest.best = Some(Judged { setting: settings.finest, error: 0.0 });
-        }
     }
 
     #[inline(never)]
@@ -172,26 +165,29 @@ impl Search<'_, '_> {
     }
 
     /// Tries those that bisection may end at, and the one that the picture had before. Returns
-    /// the highest that fits.
+    /// the highest that fits, and those of bisection.
     #[inline(never)]
-    fn try_whole_qualities(&mut self, guess: u8) -> u8 {
+    fn try_whole_qualities(&mut self, guess: u8) -> (u8, Qualities) {
         let Contest { settings, picks, .. } = self.contest;
         // A few bytes span many qualities of a tiny picture.
         let is_smooth =
             !settings.character.repeats && self.former.is_none() && self.tiles > picks.len();
         let sure_excess = self.contest.drafts.sure_excess();
-        let excess_of = &mut |setting: &_| self.contest.drafts.rough_excess(setting);
+        let excess_of = &mut |setting: &_| self.contest.rough_excess(setting);
         let (highest, mut rivals) =
             rivals::find(settings, guess, is_smooth, sure_excess, excess_of);
         let is_clean =
             self.is_subsampled() && (settings.character.is_clean || settings.character.repeats);
         let former = self.former.or_else(|| is_clean.then(|| self.quality_that_suits(highest))?);
+        let near_the_limit = rivals;
         rivals.add(former.unwrap_or(0));
         for quality in rivals.iter() {
             let doubt = if is_clean && Some(quality) == former { NOISE } else { NEARLY };
-            self.contest.try_quality(quality, doubt);
+            for &lean in self.contest.leans() {
+                self.contest.try_quality(quality, lean, doubt);
+            }
         }
-        highest
+        (highest, near_the_limit)
     }
 
     /// A quality just above `highest` with so little error that the next has more, if the picture is

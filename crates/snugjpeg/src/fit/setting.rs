@@ -6,6 +6,7 @@ use snugjpeg_tuning::{Quality, Quantization};
 
 use super::math::{exp2, round_to_byte};
 use super::settings::LOWEST_QUALITY;
+use super::tile::Rules;
 use super::tuned::USUAL_DEAD_ZONE;
 
 /// The logarithm of the coarsest step, 255.
@@ -42,6 +43,8 @@ pub(super) struct Setting {
     /// Whether this stands for a file of libjpeg, and so does as libjpeg does where the choice is
     /// free: half a step rounds away from zero, and optimized tables may be those of Annex K.2.
     pub(super) is_rival: bool,
+    /// So many sixteenths of a level are added to the magnitude of each coefficient.
+    pub(super) lean: u8,
 }
 
 impl Setting {
@@ -53,11 +56,21 @@ impl Setting {
             coarseness: Coarseness { step: MAX_STEP, dead_zone: TOTAL_DEAD_ZONE },
             codes: LOWEST_QUALITY,
             is_rival: false,
+            lean: 0,
         }
     }
 
     pub(super) fn steps(&self) -> [&QuantizationTable; 2] {
         [&self.quantizations[0].steps, &self.quantizations[1].steps]
+    }
+
+    /// For decoding tiles with these quantizers, which are for its steps.
+    pub(super) fn rules<'a>(&'a self, quantizers: [&'a Quantizer; 2]) -> Rules<'a> {
+        Rules { steps: self.steps(), quantizers, lean: self.lean }
+    }
+
+    pub(super) fn leaning(&self, lean: u8) -> Self {
+        Self { lean, ..*self }
     }
 
     pub(super) fn with_dead_zone(&self, dead_zone: f32) -> Self {

@@ -74,7 +74,8 @@ impl<'a> Settings<'a> {
             false => (own, USUAL_DEAD_ZONE),
         };
         let coarseness = Coarseness { step: typical_step(&steps, layout), dead_zone };
-        let finest = Setting { quantizations, coarseness, codes: encoder.quality, is_rival: false };
+        let finest =
+            Setting { quantizations, coarseness, codes: encoder.quality, is_rival: false, lean: 0 };
         Self { encoder, layout, character, finest }
     }
 
@@ -122,7 +123,7 @@ impl<'a> Settings<'a> {
             quantizations[index].steps = *table;
         }
         let coarseness = Coarseness { step: typical_step(&tables, self.layout), ..wanted };
-        Setting { quantizations, coarseness, codes, is_rival: false }
+        Setting { quantizations, coarseness, codes, is_rival: false, lean: 0 }
     }
 
     /// The tables of a whole quality, with no dead zone.
@@ -137,6 +138,7 @@ impl<'a> Settings<'a> {
             coarseness: Coarseness { step: typical_step(&tables, self.layout), dead_zone: 0.0 },
             codes: whole(quality),
             is_rival: true,
+            lean: 0,
         }
     }
 

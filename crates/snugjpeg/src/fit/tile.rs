@@ -2,7 +2,7 @@
 
 use core::array::from_fn;
 
-use snugjpeg_core::{Block, Layout, Packing, Quantizer, RgbPacking, TILE_WIDTH};
+use snugjpeg_core::{Block, Layout, Packing, Quantizer, RgbPacking, TILE_WIDTH, lean_outward};
 use snugjpeg_tables::QuantizationTable;
 
 use super::math::{round, round_to_byte};
@@ -26,6 +26,17 @@ const LOWER_LUMA: usize = 3;
 pub(super) struct Rules<'a> {
     pub(super) steps: [&'a QuantizationTable; 2],
     pub(super) quantizers: [&'a Quantizer; 2],
+    pub(super) lean: u8,
+}
+
+impl Rules<'_> {
+    #[inline(always)]
+    fn values_of(&self, table: usize, mut block: Block) -> Block {
+        if self.lean > 0 {
+            lean_outward(&mut block, self.lean);
+        }
+        self.quantizers[table].quantize_block(&block)
+    }
 }
 
 /// Whether the chroma of the next tiles is decoded too, which takes twice as long.
@@ -172,8 +183,7 @@ impl<'a> Tile<'a> {
                 touching.clone().zip(blocks.chunks(blocks_per_mcu).skip(touching.start))
             {
                 for (block, plane) in blocks[across * down..].iter().zip(&mut self.decoded[1..]) {
-                    let samples =
-                        decode_block(&rules.quantizers[1].quantize_block(block), rules.steps[1]);
+                    let samples = decode_block(&rules.values_of(1, *block), rules.steps[1]);
                     match side {
                         0 => (0..8).for_each(|y| plane[1 + y][0] = samples[y][7]),
                         1 => (0..8).for_each(|y| plane[1 + y][1 + 8 * mcus] = samples[y][0]),
@@ -196,7 +206,7 @@ impl<'a> Tile<'a> {
         for (number, block) in blocks.iter_mut().enumerate() {
             let spot = Spot::of(layout, number);
             let table = layout.table_of(spot.component);
-            *block = rules.quantizers[table].quantize_block(block);
+            *block = rules.values_of(table, *block);
             self.put(spot, block, rules.steps[table]);
         }
         self.close_rim();
