@@ -7,6 +7,7 @@ use snugjpeg_core::{Block, Quantizer};
 use snugjpeg_tables::QuantizationTable;
 
 use super::former::Witnesses;
+use super::kinds::{Kinds, shape_of};
 use super::levels::Levels;
 use super::sample::Picks;
 use super::tuned::{CLEAN_SHARE, DRAWING_ZEROS, REPEATING_ZEROS};
@@ -51,30 +52,6 @@ impl Zeros {
     }
 }
 
-/// How many blocks are like one of the last few kinds, but for their mean and their signs.
-#[derive(Default)]
-struct Kinds {
-    fingerprints: [u32; 32],
-    blocks: usize,
-    repeated: usize,
-}
-
-impl Kinds {
-    fn add(&mut self, block: &Block) {
-        // Mirroring a block moves its coefficients by a rounding, so the lowest bits do not count.
-        let terms = block[1..]
-            .iter()
-            .zip(1..)
-            .map(|(value, at)| u32::from(value.unsigned_abs() / 4) * at * at);
-        let fingerprint = terms.fold(1, u32::wrapping_add);
-        match self.fingerprints.contains(&fingerprint) {
-            true => self.repeated += 1,
-            false => self.fingerprints[(self.blocks - self.repeated) % 32] = fingerprint,
-        }
-        self.blocks += 1;
-    }
-}
-
 impl Character {
     /// That of a photo, until [`Self::read`] knows better.
     pub(super) const PHOTO: Self = Self {
@@ -100,7 +77,7 @@ impl Character {
         let mut transformer = Transformer::new(job, scratch.units, scratch.blocks);
         let finest = Quantizer::new(&QuantizationTable::new([1; 64]).expect("no step is zero"));
         let (mut in_all, mut in_busy) = (Zeros::default(), Zeros::default());
-        let mut kinds = Kinds::default();
+        let (mut kinds, mut shaped_blocks, mut repeated_blocks) = (Kinds::default(), 0, 0);
         let (mut blocks_seen, mut clean_blocks) = (0.0, 0.0);
         for (pick, weight) in picks.weighted() {
             let blocks = transformer.coefficients(pick.mcu_row(), pick.column()..pick.column() + 1);
@@ -122,7 +99,9 @@ impl Character {
                 in_all.add(zero_count, weight);
                 in_busy.add(zero_count, pick.activity());
                 if level.is_none() {
-                    kinds.add(block);
+                    let shape = shape_of(block);
+                    shaped_blocks += 1;
+                    if kinds.has(shape) { repeated_blocks += 1 } else { kinds.add(shape) }
                 }
                 if level.is_none() && !core::mem::replace(&mut has_witness, true) {
                     self.witnesses.add(|| finest.quantize_block(block));
@@ -130,7 +109,7 @@ impl Character {
             }
         }
         self.is_clean = clean_blocks > CLEAN_SHARE * blocks_seen;
-        self.is_regular = 2 * kinds.repeated > kinds.blocks;
+        self.is_regular = 2 * repeated_blocks > shaped_blocks;
         self.is_drawing = in_busy.are_over(DRAWING_ZEROS);
         self.repeats = self.is_drawing || in_all.are_over(REPEATING_ZEROS);
     }

@@ -38,15 +38,11 @@ impl Luck {
     /// The fewer different blocks a picture has, the luckier it can be. A regular one has few at any size.
     pub(super) fn new(task: &Task<'_>, is_photo: bool, is_regular: bool) -> Self {
         let tiles = Grid::new(task.job.frame).tiles;
-        let (amount, shares) = if is_photo && tiles > TINY_TILES {
-            (LUCK / 20.0, (0.0, MOST_LUCK / 4.0))
-        } else if tiles > MAX_TILES {
-            (
-                LUCK * if is_regular { 1.0 } else { 0.6 },
-                (0.0, MOST_LUCK * if is_regular { 0.8 } else { 0.6 }),
-            )
-        } else {
-            (LUCK, (LUCKY_SHARE, MOST_LUCK))
+        let (amount, shares) = match tiles {
+            _ if is_photo && tiles > TINY_TILES => (LUCK / 20.0, (0.0, MOST_LUCK / 4.0)),
+            ..=MAX_TILES => (LUCK, (LUCKY_SHARE, MOST_LUCK)),
+            _ if is_regular => (LUCK, (0.0, MOST_LUCK * 2.0 / 3.0)),
+            _ => (LUCK / 2.0, (0.0, MOST_LUCK / 3.0)),
         };
         // Polishing takes long, so a large picture gets no more than it needs: 60 dB, and not 65.
         let exact = if tiles > MAX_TILES || is_photo { 0.06 } else { 0.02 };

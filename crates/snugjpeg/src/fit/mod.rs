@@ -25,6 +25,7 @@ mod floor;
 mod forecast;
 mod former;
 mod grid;
+mod kinds;
 mod levels;
 mod luck;
 mod math;

@@ -4,7 +4,7 @@
 use super::character::Character;
 use super::error::{samples, squared_error, steered_error};
 use super::grid::Grid;
-use super::luck::INVISIBLE;
+use super::luck::{INVISIBLE, NEARLY_EXACT};
 use super::math::{DB_PER_OCTAVE, log2, rough_sqrt};
 use super::plan::{self, Plan};
 use super::rivals;
@@ -204,6 +204,11 @@ impl Check<'_> {
                 least,
                 scratch,
             ));
+        }
+        // The rounding of subsampled chroma decides the error of a gradient that is nearly exact.
+        let Character { is_clean, repeats, .. } = *settings.character;
+        if rim == Rim::Decoded && is_clean && !repeats && own_error < NEARLY_EXACT * samples(job) {
+            return (f32::INFINITY, highest);
         }
         if may_be_lucky {
             // Sizes may be so close that the sample cannot tell which of many qualities fit.

@@ -5,6 +5,7 @@
 
 use snugjpeg_core::Block;
 
+use super::kinds::{Kinds, fingerprint_of};
 use super::math::exp2;
 use super::moves::Terms;
 use super::rates::Rates;
@@ -36,6 +37,8 @@ pub(super) struct Polishing {
     /// The squared error and the bits of the tiles so far.
     error: Change,
     bits: Change,
+    /// Tiles in which no change was any good. A drawing has thousands that are the same.
+    barren: Kinds,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -58,8 +61,8 @@ impl Change {
 
 impl Polishing {
     pub(super) fn new(rates: [Rates; 2]) -> Self {
-        let (error, bits) = Default::default();
-        Self { rates, polish: Polish::default(), error, bits }
+        let (error, bits, barren) = Default::default();
+        Self { rates, polish: Polish::default(), error, bits, barren }
     }
 
     pub(super) fn with(&mut self, polish: Polish) -> &mut Self {
@@ -73,7 +76,7 @@ impl Polishing {
     }
 
     pub(super) fn start_over(&mut self) {
-        (self.error, self.bits) = Default::default();
+        (self.error, self.bits, self.barren) = Default::default();
     }
 
     /// The values of the next tile.
@@ -85,7 +88,7 @@ impl Polishing {
         (mcu_row, column): (usize, usize),
         transformer: &'blocks mut Transformer<'_>,
     ) -> &'blocks mut [Block] {
-        let (Job { kernels, frame, source, .. }, polish) = (*job, self.polish);
+        let (Job { frame, source, .. }, polish) = (*job, self.polish);
         let (layout, mut tile) = (frame.layout, Tile::new(job, mcu_row, column));
         let (blocks, first_error) = tile.load(rules, Rim::Decoded, transformer);
         let bits_of = |(number, block)| {
@@ -101,27 +104,16 @@ impl Polishing {
                 .saving
                 .map_or(f32::MAX, |saving| self.bits.allowance(1.0 - saving, first.bits)),
         };
-        // Prices that vary by an octave keep equal tiles from all changing at the same price.
-        let lot = ((mcu_row * frame.mcus_across() + column) as u32).wrapping_mul(0x9E37_79B9);
-        let price = polish.price * exp2(lot as f32 / u32::MAX as f32 - 0.5);
-
-        let (mut tally, is_gentle) = (first, polish.share > 1.0 - GENTLE_SHARE);
-        // Luma comes last, so that it can make up for what chroma still lacks.
-        let others = (1..layout.components()).rev().map(|component| (component, 0));
-        let rows = others.chain((0..layout.luma_sampling().1).map(|row| (0, row)));
-        for (component, row) in core::iter::repeat_n(rows, polish.rounds).flatten() {
-            if tally.is_within(most) {
-                break;
+        let mut tally = first;
+        if !first.is_within(most) {
+            let fingerprint = fingerprint_of(blocks, first.error);
+            if !self.barren.has(fingerprint) {
+                let number = mcu_row * frame.mcus_across() + column;
+                tally = self.run_rounds(rules, number, &mut tile, blocks, [first, most]);
+                if tally == first {
+                    self.barren.add(fingerprint);
+                }
             }
-            let table = layout.table_of(component);
-            let (steps, rates) = (rules.steps[table], &self.rates[table]);
-            let terms =
-                Terms { steps, weights: weights(layout, component), rates, price, is_gentle };
-            let first = Spot { component, column: 0, row };
-            kernels.widely(
-                #[inline(always)]
-                || Round::new(layout, first, &terms).run(&mut tile, blocks, &mut tally, most),
-            );
         }
         self.error.add(first.error, tally.error.max(0.0));
         self.bits.add(first.bits, tally.bits);
@@ -134,5 +126,46 @@ impl Polishing {
             }
         }
         blocks
+    }
+
+    /// Returns the tally of the tile with this number.
+    #[inline(always)]
+    fn run_rounds(
+        &self,
+        rules: Rules<'_>,
+        number: usize,
+        tile: &mut Tile<'_>,
+        blocks: &mut [Block],
+        [mut tally, most]: [Tally; 2],
+    ) -> Tally {
+        let (Job { kernels, frame, .. }, polish) = (*tile.job, self.polish);
+        let (layout, is_gentle) = (frame.layout, polish.share > 1.0 - GENTLE_SHARE);
+        // Prices that vary by an octave keep equal tiles from all changing at the same price.
+        let lot = (number as u32).wrapping_mul(0x9E37_79B9) as f32 / u32::MAX as f32;
+        let price = polish.price * exp2(lot - 0.5);
+        for _ in 0..polish.rounds {
+            let before = tally;
+            // Luma comes last, so that it can make up for what chroma still lacks.
+            let others = (1..layout.components()).rev().map(|component| (component, 0));
+            for (component, row) in others.chain((0..layout.luma_sampling().1).map(|row| (0, row)))
+            {
+                if tally.is_within(most) {
+                    return tally;
+                }
+                let (table, first) =
+                    (layout.table_of(component), Spot { component, column: 0, row });
+                let (steps, rates) = (rules.steps[table], &self.rates[table]);
+                let terms =
+                    Terms { steps, weights: weights(layout, component), rates, price, is_gentle };
+                kernels.widely(
+                    #[inline(always)]
+                    || Round::new(layout, first, &terms).run(tile, blocks, &mut tally, most),
+                );
+            }
+            if tally == before {
+                break;
+            }
+        }
+        tally
     }
 }

@@ -14,8 +14,8 @@ use crate::pipeline::with_scratch;
 /// The prices that are tried, in octaves from the squared error of a typical step.
 const PRICES: (f32, f32) = (-10.0, 2.0);
 
-/// The most prices that are tried for one setting.
-const MAX_PRICES: usize = 6;
+/// The most prices that are tried for one setting of a small picture, and of a large one.
+const MAX_PRICES: [usize; 2] = [6, 3];
 
 /// A search for the price ends once it has less than this share of the error to gain.
 const LEAST_GAIN: f32 = 0.03;
@@ -46,7 +46,8 @@ pub(super) fn outdo(
     let goal = luck.goal(rival_error);
     let mut pricing = Pricing { task, goal, least_error, winner: None, written: None };
     for &(setting, error) in &starts[..if rival == best { 1 } else { 2 }] {
-        if pricing.least_error > goal {
+        // A large picture is not polished again for the little that another start may add.
+        if pricing.least_error > goal && (pricing.winner.is_none() || is_small(task)) {
             pricing.try_prices(drafts, setting, error);
         }
     }
@@ -57,6 +58,10 @@ pub(super) fn outdo(
 #[inline(never)]
 fn write_again(drafts: &mut Drafts<'_>, setting: &Setting, polish: Polish) -> u64 {
     drafts.polished_len(setting, Polishing::new(drafts.rates(setting)).with(polish))
+}
+
+fn is_small(task: &Task<'_>) -> bool {
+    Grid::new(task.job.frame).tiles <= MAX_TILES
 }
 
 struct Pricing<'a> {
@@ -81,7 +86,7 @@ impl<'a> Pricing<'a> {
         let tiles = Grid::new(job.frame).tiles;
         // A tile is polished as if its neighbours were not, so it gains less than it seems to. More
         // than enough does no harm where it is cheap and cannot be seen.
-        let aim = if tiles <= MAX_TILES && first_error < INVISIBLE {
+        let aim = if is_small(self.task) && first_error < INVISIBLE {
             CLEAR_LEAD
         } else {
             1.0 - LEAST_GAIN / 2.0
@@ -91,11 +96,11 @@ impl<'a> Pricing<'a> {
             share: (aim * self.goal / first_error).min(1.0),
             // Stuffing is a matter of chance, so twice the excess is saved.
             saving: Some(2.0 * excess_share(drafts.len(setting))).filter(|&share| share > 0.0),
-            rounds: if tiles <= TINY_TILES { 3 } else { 2 },
+            rounds: if tiles <= TINY_TILES { 3 } else { 1 + usize::from(is_small(self.task)) },
         };
         let mut polishing = Polishing::new(drafts.rates(setting));
         let ((mut cheap, mut dear), mut fitting_error) = (PRICES, f32::INFINITY);
-        for _ in 0..MAX_PRICES {
+        for _ in 0..MAX_PRICES[usize::from(!is_small(self.task))] {
             let price = f32::midpoint(cheap, dear);
             polish.price = error_of_step * exp2(price);
             let len = drafts.polished_len(setting, polishing.with(polish));
@@ -107,7 +112,8 @@ impl<'a> Pricing<'a> {
             }
             // A lower price has gained nothing, or a higher one is sure to lose.
             let to_beat = if fits { fitting_error } else { self.least_error };
-            if self.least_error <= self.goal || error > (1.0 - LEAST_GAIN) * to_beat {
+            let will_do = fits && !is_small(self.task) && error < first_error;
+            if will_do || self.least_error <= self.goal || error > (1.0 - LEAST_GAIN) * to_beat {
                 break;
             }
             if fits {

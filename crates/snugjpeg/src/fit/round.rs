@@ -14,7 +14,7 @@ use super::waves::{coefficients_of, turn};
 const BLOCKS: usize = TILE_WIDTH / 8;
 
 /// The squared error of a tile, and the bits of its AC values.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Tally {
     pub(super) error: f32,
     pub(super) bits: f32,

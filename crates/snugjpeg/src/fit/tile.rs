@@ -78,7 +78,7 @@ impl Spot {
 }
 
 pub(super) struct Tile<'a> {
-    job: &'a Job<'a>,
+    pub(super) job: &'a Job<'a>,
     mcu_row: usize,
     column: usize,
     /// The pixels across and down that are within the picture.
