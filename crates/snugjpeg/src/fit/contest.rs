@@ -12,6 +12,9 @@ use super::settings::Settings;
 use super::tile::Rim;
 use crate::pipeline::with_scratch;
 
+/// A picture of no more tiles has as few different blocks as a regular one.
+const FEW_TILES: usize = 4;
+
 /// A setting and the mean squared error that it leaves.
 #[derive(Clone, Copy)]
 pub(super) struct Judged {
@@ -56,7 +59,11 @@ impl Contest<'_, '_> {
     /// The leans at which whole qualities are tried. If blocks repeat, one coefficient that is close to
     /// half a step decides the error of them all, and libjpeg's arithmetic tends outward.
     pub(super) fn leans(&self) -> &'static [u8] {
-        if self.settings.character.is_regular { &[0, 1, 3] } else { &[0] }
+        if self.settings.character.is_regular || self.picks.len() <= FEW_TILES {
+            &[0, 1, 3]
+        } else {
+            &[0]
+        }
     }
 
     /// About the excess of a setting. The stuffing of a regular picture is too uneven to guess.
@@ -68,8 +75,12 @@ impl Contest<'_, '_> {
     }
 
     /// Tries a whole quality, whose file libjpeg may make smaller by `doubt` octaves.
+    pub(super) fn try_quality(&mut self, quality: u8, doubt: f32) {
+        self.leans().iter().for_each(|&lean| self.try_leaning(quality, lean, doubt));
+    }
+
     #[inline(never)]
-    pub(super) fn try_quality(&mut self, quality: u8, lean: u8, doubt: f32) {
+    fn try_leaning(&mut self, quality: u8, lean: u8, doubt: f32) {
         let (setting, least) =
             (self.settings.whole_quality(quality).leaning(lean), self.least_error());
         let to_rival = self.rival.map_or(self.luck.reach(least), |(_, error)| error);

@@ -21,6 +21,13 @@ const SINGLES: usize = 6;
 
 const NO_SINGLE: (f32, u8, i8) = (-LONG_SHOT, 0, 0);
 
+/// What a tile has too much of. No change is made for the sake of the other.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    pub(super) less_error: bool,
+    pub(super) fewer_bits: bool,
+}
+
 /// What all blocks of a component have in common.
 pub(super) struct Terms<'a> {
     pub(super) steps: &'a QuantizationTable,
@@ -49,7 +56,7 @@ impl Terms<'_> {
         position: usize,
         change: i8,
         ideal: f32,
-        only_saves: bool,
+        needs: Needs,
     ) -> f32 {
         let ((values, non_zero), index) = (block, usize::from(ZIGZAG[position] % 64));
         let (new, step) =
@@ -60,10 +67,10 @@ impl Terms<'_> {
         };
         // Decoders expect no coefficient that is more than a step beyond those of any pixels.
         let is_valid = new.abs() <= MAX_VALUE && f32::from(new.abs() - 1) * step < MAX_VALUE.into();
-        if !is_valid || only_saves && bits >= 0 {
+        if !is_valid || !needs.less_error && bits >= 0 {
             return f32::MIN;
         }
-        let change = f32::from(change);
+        let (change, bits) = (f32::from(change), if needs.fewer_bits { bits } else { bits.max(0) });
         change * (2.0 * ideal - change)
             - self.price * bits as f32 / (self.weight(index) * step * step)
     }
@@ -99,7 +106,7 @@ impl Moves {
         values: &Block,
         pull: &[[f32; 8]; 8],
         terms: &Terms<'_>,
-        only_saves: bool,
+        needs: Needs,
     ) {
         *self = Self { tried: self.tried, ..Self::NONE };
         let (non_zero, mut promising) = (mask_of_non_zero(values), 0);
@@ -107,17 +114,16 @@ impl Moves {
         {
             let (value, step) = (values[position], f32::from(terms.steps.steps()[index]));
             let ideal = pull[index / 8][index % 8] / (terms.weight(index) * step);
-            if value == 0 && (only_saves || 2.0 * ideal.abs() < 1.0 - LONG_SHOT) {
+            if value == 0 && (!needs.less_error || 2.0 * ideal.abs() < 1.0 - LONG_SHOT) {
                 continue;
             }
             let stride = round(ideal.abs()).clamp(1.0, i8::MAX.into()) as i8;
             let mut change = if ideal < 0.0 { -stride } else { stride };
-            let mut gain = terms.promise((values, non_zero), position, change, ideal, only_saves);
+            let mut gain = terms.promise((values, non_zero), position, change, ideal, needs);
             // Only a value that drops to a smaller size saves bits.
             let inward = -value.signum() as i8;
             if position > 0 && value.unsigned_abs().is_power_of_two() && change != inward {
-                let inward_gain =
-                    terms.promise((values, non_zero), position, inward, ideal, only_saves);
+                let inward_gain = terms.promise((values, non_zero), position, inward, ideal, needs);
                 if inward_gain > gain {
                     (change, gain) = (inward, inward_gain);
                 }
@@ -131,7 +137,7 @@ impl Moves {
                 self.singles[rank] = (gain, position as u8, change);
             }
         }
-        self.are_next = promising > 1 && !terms.is_gentle && !only_saves;
+        self.are_next = promising > 1 && !terms.is_gentle && needs.less_error;
     }
 
     /// Puts the next change on trial, and returns the block with it.

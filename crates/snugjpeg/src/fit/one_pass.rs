@@ -220,13 +220,13 @@ impl Check<'_> {
                 if quality > highest && excess_of(&rival, scratch) > doubt {
                     break;
                 }
-                if screen.lets_through(&rival, scratch) {
+                if screen.lets_through(&rival, &[0], scratch) {
                     least = least.min(squared_error(job, picks, &rival, rim, least, scratch));
                 }
             }
             let may_show = !is_smooth && own_error > INVISIBLE * samples(job);
             for rung in Rungs::new(settings, may_show).coarser_than(setting) {
-                if screen.lets_through(&rung, scratch) {
+                if screen.lets_through(&rung, &[0], scratch) {
                     least = least
                         .min(RUNG_HANDICAP * squared_error(job, picks, &rung, rim, least, scratch));
                 }

@@ -15,7 +15,7 @@ use crate::pipeline::with_scratch;
 const PRICES: (f32, f32) = (-10.0, 2.0);
 
 /// The most prices that are tried for one setting of a small picture, and of a large one.
-const MAX_PRICES: [usize; 2] = [6, 3];
+const MAX_PRICES: [usize; 2] = [6, 4];
 
 /// A search for the price ends once it has less than this share of the error to gain.
 const LEAST_GAIN: f32 = 0.03;

@@ -5,7 +5,7 @@ use core::ops::Range;
 use snugjpeg_core::{Block, Layout, TILE_WIDTH};
 
 use super::math::{add_scaled, sum};
-use super::moves::{DC_CHANGE_BITS, Moves, Terms};
+use super::moves::{DC_CHANGE_BITS, Moves, Needs, Terms};
 use super::tile::{COLOURS, Row, Spot, Tile, add_squares};
 use super::tuned::POLISH_TRIES;
 use super::waves::{coefficients_of, turn};
@@ -21,6 +21,10 @@ pub(super) struct Tally {
 }
 
 impl Tally {
+    fn needs(self, most: Self) -> Needs {
+        Needs { less_error: self.error > most.error, fewer_bits: self.bits > most.bits }
+    }
+
     pub(super) fn is_within(self, most: Self) -> bool {
         self.error <= most.error && self.bits <= most.bits
     }
@@ -70,8 +74,9 @@ impl<'a> Round<'a> {
                 if let Some(changed) = moves[column].on_trial(values) {
                     more_bits = terms.rates.of_block(&changed) - terms.rates.of_block(values);
                     let toll = if values[0] == changed[0] { 0 } else { DC_CHANGE_BITS };
+                    let needs = tally.needs(most);
                     let is_needed =
-                        tally.error > most.error || tally.bits > most.bits && more_bits < 0;
+                        needs.less_error && more_error < 0.0 || needs.fewer_bits && more_bits < 0;
                     if !is_needed || more_error + terms.price * (more_bits + toll) as f32 >= 0.0 {
                         continue;
                     }
@@ -89,7 +94,7 @@ impl<'a> Round<'a> {
                 let values = &blocks[spot.number(layout)];
                 let is_undone = moves.end_trial() && !is_new[column];
                 if is_new[column] && !is_done {
-                    moves.find(values, &self.pull_at(column), terms, tally.error <= most.error);
+                    moves.find(values, &self.pull_at(column), terms, tally.needs(most));
                 }
                 let changed = if is_done { None } else { moves.begin_trial(values) };
                 has_trials |= changed.is_some();

@@ -76,24 +76,18 @@ impl<'a> Rungs<'a> {
             try_finer(contest, &mut (first + 1..found).rev(), rung);
             try_finer(contest, &mut (highest + 1..self.settings.highest_quality()), quality);
         }
-        let mut tries_left = if contest.picks.is_whole() { usize::MAX } else { MAX_LUCKY };
-        // Also in a photo, where this finds the quality of a former JPEG whose blocks are all clipped.
-        for &lean in &contest.leans()[..if may_show { contest.leans().len() } else { 1 }] {
-            let mut qualities = (1..highest).rev().filter(|&quality| !tried.has(quality));
-            let leaning = &|number| quality(number).leaning(lean);
-            while tries_left > 0
-                && let Some(lucky) = next_lucky(contest, &mut qualities, leaning)
-            {
-                contest.try_quality(lucky, lean, NEARLY);
-                tries_left -= 1;
-            }
-        }
+        // The qualities are screened in a photo too, where that finds the one of a former JPEG whose
+        // blocks are all clipped.
+        let mut qualities = (1..highest).rev().filter(|&quality| !tried.has(quality));
         let mut rungs = (found..last).map(|before| before + 1).filter(|_| may_show);
-        while tries_left > 0
-            && let Some(lucky) = next_lucky(contest, &mut rungs, rung)
-        {
-            contest.try_setting(&rung(lucky));
-            tries_left -= 1;
+        for _ in 0..if contest.picks.is_whole() { usize::MAX } else { MAX_LUCKY } {
+            if let Some(lucky) = next_lucky(contest, &mut qualities, quality, contest.leans()) {
+                contest.try_quality(lucky, NEARLY);
+            } else if let Some(lucky) = next_lucky(contest, &mut rungs, rung, &[0]) {
+                contest.try_setting(&rung(lucky));
+            } else {
+                break;
+            }
         }
     }
 }
@@ -120,11 +114,12 @@ fn next_lucky(
     contest: &Contest<'_, '_>,
     numbers: &mut dyn Iterator<Item = u8>,
     setting_at: &dyn Fn(u8) -> Setting,
+    leans: &[u8],
 ) -> Option<u8> {
     let (job, best, mut numbers) = (&contest.task.job, contest.best.as_ref()?, numbers.peekable());
     numbers.peek()?;
     with_scratch(job.kernels, |mut scratch| {
         let screen = Screen::new(job, contest.picks, &best.setting, contest.rim, &mut scratch);
-        numbers.find(|&number| screen.lets_through(&setting_at(number), &mut scratch))
+        numbers.find(|&number| screen.lets_through(&setting_at(number), leans, &mut scratch))
     })
 }

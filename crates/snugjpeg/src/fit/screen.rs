@@ -7,8 +7,12 @@ use super::tile::Rim;
 use crate::pipeline::{Job, Scratch};
 
 /// In so many tiles, a setting must have less than this share of the error to beat. The first
-/// round is there to be quick, and says too little to be strict.
-const ROUNDS: [(usize, f32); 2] = [(3, 1.25), (16, 0.95)];
+/// rounds are there to be quick, and say too little to be strict.
+const ROUNDS: [(usize, f32); 3] = [(3, 1.25), (12, 1.1), (32, 0.95)];
+
+/// Whole qualities get so many times that share in the first round. Where one suits a former JPEG, the
+/// few tiles that were clipped have most of its error.
+const LENIENCE: f32 = 1.6;
 
 pub(super) struct Screen<'a> {
     job: &'a Job<'a>,
@@ -34,9 +38,21 @@ impl<'a> Screen<'a> {
         Self { job, picks, rim, bars }
     }
 
-    pub(super) fn lets_through(&self, setting: &Setting, scratch: &mut Scratch<'_>) -> bool {
-        ROUNDS.into_iter().zip(self.bars).all(|((tiles, _), bar)| {
-            squared_error(self.job, self.picks.first(tiles), setting, self.rim, bar, scratch) < bar
-        })
+    /// Whether a setting gets through with any of these leans. None makes up for failing the first
+    /// round, so that is run once.
+    pub(super) fn lets_through(
+        &self,
+        setting: &Setting,
+        leans: &[u8],
+        scratch: &mut Scratch<'_>,
+    ) -> bool {
+        let mut passes = |setting: &Setting, round: usize, lenience: f32| {
+            let (picks, bar) = (self.picks.first(ROUNDS[round].0), lenience * self.bars[round]);
+            squared_error(self.job, picks, setting, self.rim, bar, scratch) < bar
+        };
+        passes(setting, 0, if setting.is_rival { LENIENCE } else { 1.0 })
+            && leans.iter().any(|&lean| {
+                (1..ROUNDS.len()).all(|round| passes(&setting.leaning(lean), round, 1.0))
+            })
     }
 }

@@ -183,9 +183,7 @@ impl Search<'_, '_> {
         rivals.add(former.unwrap_or(0));
         for quality in rivals.iter() {
             let doubt = if is_clean && Some(quality) == former { NOISE } else { NEARLY };
-            for &lean in self.contest.leans() {
-                self.contest.try_quality(quality, lean, doubt);
-            }
+            self.contest.try_quality(quality, doubt);
         }
         (highest, near_the_limit)
     }
