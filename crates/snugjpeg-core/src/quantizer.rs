@@ -211,6 +211,34 @@ mod tests {
         }
     }
 
+    #[test]
+    fn steps_of_one_give_back_every_value() {
+        let unit = Quantizer::new(&QuantizationTable::new([1; 64]).unwrap());
+        for value in -1023..=1023 {
+            let mut blocks = [[value; 64]];
+            blocks[0][0] -= i16::from(value < 0);
+            let values = blocks[0];
+            unit.dequantize(&mut blocks);
+            assert_eq!(unit.quantize_block(&blocks[0]), values);
+        }
+    }
+
+    #[test]
+    fn leaning_outward_adds_about_so_many_sixteenths_of_a_level() {
+        let unit = Quantizer::new(&QuantizationTable::new([1; 64]).unwrap());
+        for (coefficient, sign) in [(-500, -1.0), (0, 0.0), (7, 1.0)] {
+            let mut block = [coefficient; 64];
+            dct::lean_outward(&mut block, 3);
+            for (position, leaned) in block.into_iter().enumerate() {
+                let sixteenths = 16.0 * f64::from(leaned - coefficient) * unit.factor(position);
+                assert!(
+                    (sixteenths - 3.0 * sign).abs() <= f64::abs(sign),
+                    "{sixteenths} at {position}"
+                );
+            }
+        }
+    }
+
     /// The proof takes a value that is not zero to have reached the dead zone's edge.
     #[test]
     fn a_dead_zone_ends_exactly_where_it_is_said_to() {

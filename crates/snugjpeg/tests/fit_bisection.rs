@@ -4,8 +4,11 @@
 use snugjpeg::{Encoder, EncoderBuilder, PixelFormat, Subsampling, Tuning};
 use snugjpeg_testkit::{Drawing, Frame, Picture, libjpeg, psnr, syntax};
 
-/// Beyond this, the luck of rounding decides which of two encoders is ahead.
-const EXACT_DB: f64 = 48.0;
+/// The error of such a picture is one level in one sample of fifteen.
+const EXACT_DB: f64 = 60.0;
+
+/// No eye tells two pictures apart that are both above this.
+const INVISIBLE_DB: f64 = 45.0;
 
 fn fit(builder: &EncoderBuilder, frame: &Frame, limit: usize) -> Vec<u8> {
     let mut file = vec![0; limit];
@@ -44,7 +47,10 @@ fn assert_not_behind(name: &str, frame: &Frame, subsampling: Subsampling, qualit
             let theirs = if fitting > 0 { db(frame, &plain(fitting)) } else { 0.0 };
             let case = format!("{name}, {frame}, {limit} bytes, optimized: {optimize}");
             assert!(ours >= theirs - tolerance_db, "{case}: {ours} for {theirs} dB at {fitting}");
-            assert!(ours >= best_db.min(40.0) - 1.0, "{case}: {ours} dB, and {best_db} with less");
+            assert!(
+                ours >= best_db.min(INVISIBLE_DB) - 1.0,
+                "{case}: {ours} dB, and {best_db} with less"
+            );
             best_db = best_db.max(ours);
         }
     }
@@ -91,27 +97,37 @@ fn a_former_jpeg_keeps_its_old_tables_at_its_old_size_and_above() {
     }
 }
 
-/// Each of these was decibels behind, for the reason that it is named by.
+/// Each of these needs the care that it is named for, or is decibels behind or a step back.
 #[test]
 fn the_worst_pictures_of_the_benchmark_are_not_behind() {
     use Drawing::*;
     use PixelFormat::{Gray, Rgb};
     use Subsampling::{Yuv420, Yuv444};
-    let cases = [
-        ("stuffing", Pattern.draw(383, 145, 1393), Rgb, Yuv420, None, 75),
-        ("stuffing", Text.draw(721, 448, 11), Rgb, Yuv444, Some(77), 77),
-        ("close sizes", Pattern.draw(901, 1000, 43), Rgb, Yuv444, Some(51), 55),
-        ("no noise", Ramp.draw(262, 408, 2051), Rgb, Yuv444, Some(82), 82),
-        ("harsh", Pattern.draw(518, 842, 2095), Gray, Yuv444, Some(86), 86),
-        ("clipped", Scan.draw(209, 390, 2181), Rgb, Yuv420, Some(53), 53),
+    let cases: [(_, _, _, _, _, &[u8]); _] = [
+        ("stuffing", Pattern.draw(383, 145, 1393), Rgb, Yuv420, None, &[75]),
+        ("stuffing", Text.draw(721, 448, 11), Rgb, Yuv444, Some(77), &[77]),
+        ("close sizes", Pattern.draw(901, 1000, 43), Rgb, Yuv444, Some(51), &[55]),
+        ("no noise", Ramp.draw(262, 408, 2051), Rgb, Yuv444, Some(82), &[82]),
+        ("harsh", Pattern.draw(518, 842, 2095), Gray, Yuv444, Some(86), &[86]),
+        ("clipped", Scan.draw(209, 390, 2181), Rgb, Yuv420, Some(53), &[53]),
+        ("rounded chroma", Ramp.draw(21, 41, 5336), Rgb, Yuv420, None, &[97, 99]),
+        ("rounded chroma", Ramp.draw(245, 149, 5165), Rgb, Yuv420, Some(37), &[37]),
+        ("noisy chroma", Ramp.draw(462, 613, 5237), Rgb, Yuv420, Some(89), &[89, 97]),
+        ("few blocks", Pattern.draw(59, 140, 5461), Rgb, Yuv420, None, &[99]),
+        ("a few bytes", Scan.draw(327, 646, 5079), Gray, Yuv444, Some(52), &[52]),
+        ("a near half", Pattern.draw(93, 210, 20842), Rgb, Yuv444, None, &[3]),
+        ("quality 100 fits", Flat.draw(194, 245, 21057), Rgb, Yuv420, None, &[30]),
+        ("lucky tables", Pattern.draw(37, 58, 5146), Rgb, Yuv444, None, &[1, 3, 8, 15]),
+        ("lucky tables", Ramp.draw(35, 39, 5525), Rgb, Yuv420, None, &[1, 3, 8]),
+        ("lucky quality", Logo.draw(271, 494, 5005), Rgb, Yuv420, Some(66), &[66, 92]),
     ];
-    for (name, picture, format, subsampling, former, quality) in cases {
+    for (name, picture, format, subsampling, former, qualities) in cases {
         let mut frame = Frame::new(&picture, format);
         if let Some(former) = former {
             frame.bytes =
                 libjpeg::decode(&libjpeg::encode(&frame, former, subsampling, false)).samples;
         }
-        assert_not_behind(name, &frame, subsampling, &[quality]);
+        assert_not_behind(name, &frame, subsampling, qualities);
     }
 }
 

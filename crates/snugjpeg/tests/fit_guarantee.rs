@@ -170,6 +170,47 @@ fn every_format_and_subsampling_fits_alike_on_every_instruction_set() {
     }
 }
 
+/// At such limits values are chosen one by one, and may be any that baseline allows.
+#[test]
+fn polished_files_fit_alike_on_every_instruction_set() {
+    let mut polished = 0;
+    for (number, format) in (0..).zip(FORMATS) {
+        let kind = [Drawing::Ramp, Drawing::Pattern, Drawing::Text][number as usize % 3];
+        let frame = Frame::new(&kind.draw(45 + number, 27, number.into()), format);
+        let builder = Encoder::builder()
+            .quality(100)
+            .subsampling(SUBSAMPLINGS[number as usize % SUBSAMPLINGS.len()])
+            .restart_interval(number as u16 % 3)
+            .optimize_huffman(number % 2 == 0);
+        let plain = builder.build().unwrap().encode(&frame.image()).unwrap();
+        fit_on_every_path(&builder, &frame.image(), plain.len() - 1);
+        let (fit, file) = fit_on_every_path(&builder, &frame.image(), plain.len() * 5 / 4);
+        polished += usize::from(fit.quality == 100 && file != plain);
+    }
+    assert!(3 * polished >= FORMATS.len(), "only {polished} were polished");
+}
+
+/// Polishing might need the symbol that these tables lack, so it is left out.
+#[test]
+fn the_callers_tables_need_no_code_that_plain_rounding_does_without() {
+    let (counts, symbols) = (HuffmanTable::LUMA_AC.counts(), HuffmanTable::LUMA_AC.symbols());
+    let mut frame = Frame::new(&Drawing::Ramp.draw(245, 149, 5165), PixelFormat::Rgb);
+    frame.bytes = libjpeg::decode(&libjpeg::encode(&frame, 37, Subsampling::Yuv420, false)).samples;
+    let plain = Encoder::builder().quality(37).build().unwrap().encode(&frame.image()).unwrap();
+    let is_plain = |missing: usize| {
+        let mut counts = *counts;
+        counts[15] -= missing as u8;
+        let ac = HuffmanTable::new(counts, &symbols[..symbols.len() - missing]).unwrap();
+        let (luma_dc, chroma_dc) = (HuffmanTable::LUMA_DC, HuffmanTable::CHROMA_DC);
+        let builder =
+            Encoder::builder().huffman_tables(luma_dc, ac, chroma_dc, HuffmanTable::CHROMA_AC);
+        let (_, file) =
+            fit(&builder.quality(85).build().unwrap(), &frame.image(), plain.len() + 30);
+        syntax::parse(&file).coefficients() == syntax::parse(&plain).coefficients()
+    };
+    assert_eq!((is_plain(0), is_plain(1)), (false, true));
+}
+
 #[test]
 fn detail_that_the_forecast_cannot_see_still_fits() {
     let (width, height) = (320, 256);

@@ -77,7 +77,8 @@ fn main() -> Result<()> {
     println!("{}; each figure is the mean and, in brackets, the worst", builder.build()?.simd());
     println!(
         "| Pictures | Limits | PSNR, dB | SSIMULACRA2 | Limit used, % | Step back, dB \
-         | Time over bisection's | Time over a plain encode's |\n|---|---|---|---|---|---|---|---|"
+         | Behind the promise | Over 1 dB back \
+         | Time over bisection's | Time over a plain encode's |\n|---|---|---|---|---|---|---|---|---|---|"
     );
     for Group { name, subjects } in subjects::groups(&options)? {
         let mut outcomes = Vec::new();
@@ -109,12 +110,14 @@ fn print_line(name: &str, outcomes: &[&Outcome]) {
         }
     };
     println!(
-        "| {name} | {} | {} | {} | {} | {} | {} | {} |",
+        "| {name} | {} | {} | {} | {} | {} | {} | {} | {} | {} |",
         outcomes.len(),
         column(|outcome| Some(outcome.psnr_gain_db), f64::min, 2),
         column(|outcome| outcome.ssimulacra2_gain, f64::min, 1),
         column(|outcome| outcome.percent_used, f64::min, 1),
         column(|outcome| Some(outcome.step_back_db), f64::max, 2),
+        outcomes.iter().filter(|outcome| outcome.breaks_the_promise).count(),
+        outcomes.iter().filter(|outcome| outcome.step_back_db > 1.0).count(),
         column(|outcome| Some(outcome.time_over_bisection), f64::max, 2),
         column(|outcome| Some(outcome.time_over_plain), f64::max, 2),
     );

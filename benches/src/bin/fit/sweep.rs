@@ -23,6 +23,8 @@ const INVISIBLE_DB: f64 = 45.0;
 pub struct Outcome {
     pub note: String,
     pub psnr_gain_db: f64,
+    /// Whether that is below -1 dB, or -0.3 dB with optimized tables.
+    pub breaks_the_promise: bool,
     pub ssimulacra2_gain: Option<f64>,
     /// `None` if the picture is beyond visible error, so that more bytes are of no use.
     pub percent_used: Option<f64>,
@@ -78,6 +80,7 @@ pub fn sweep(
         outcomes.push(Outcome {
             note: format!("{limit} bytes, quality {} for {quality}, {db:.1} dB", fit.quality),
             psnr_gain_db: db - their_db,
+            breaks_the_promise: their_db - db > if options.optimize { 0.3 } else { 1.0 },
             ssimulacra2_gain: options.ssimulacra2.then(score_gain).transpose()?,
             percent_used: (db < INVISIBLE_DB).then_some(100.0 * fit.len as f64 / limit as f64),
             step_back_db: (best_db - db).max(0.0),

@@ -83,6 +83,9 @@ impl Contest<'_, '_> {
     fn try_leaning(&mut self, quality: u8, lean: u8, doubt: f32) {
         let (setting, least) =
             (self.settings.whole_quality(quality).leaning(lean), self.least_error());
+        if lean > 0 && !self.task.codes_every_value(&setting) {
+            return;
+        }
         let to_rival = self.rival.map_or(self.luck.reach(least), |(_, error)| error);
         let Some(error) = self.error_below(&setting, least.max(to_rival)) else { return };
         let excess = self.drafts.excess(&setting);

@@ -81,3 +81,49 @@ fn tile_error(
     let mut tile = Tile::new(job, mcu_row, column);
     tile.load(rules, rim, transformer).1
 }
+
+#[cfg(test)]
+mod tests {
+    use snugjpeg_testkit::{Drawing, libjpeg};
+
+    use super::super::character::Character;
+    use super::super::settings::Settings;
+    use super::*;
+    use crate::pipeline::with_scratch;
+    use crate::{Encoder, Image, PixelFormat, Subsampling};
+
+    #[test]
+    fn the_mean_error_is_that_of_libjpegs_decoder() {
+        use Subsampling::*;
+        for (seed, kind) in (0..).zip(Drawing::ALL) {
+            let picture = kind.draw(75 + seed, 40 + 3 * seed, seed.into());
+            let image =
+                Image::new(picture.rgb(), picture.width, picture.height, PixelFormat::Rgb).unwrap();
+            for (subsampling, quality) in [Yuv444, Yuv422, Yuv420, Yuv440, Yuv411]
+                .into_iter()
+                .flat_map(|s| [(s, 30), (s, 98)])
+            {
+                let encoder =
+                    Encoder::builder().quality(quality).subsampling(subsampling).build().unwrap();
+                let decoded = libjpeg::decode(&encoder.encode(&image).unwrap()).samples;
+                let squares = decoded
+                    .iter()
+                    .zip(picture.rgb())
+                    .map(|(&a, &b)| f32::from(a.abs_diff(b)).powi(2));
+                let theirs = squares.sum::<f32>() / decoded.len() as f32;
+
+                let (frame, source, tables) =
+                    (encoder.frame_of(&image).unwrap(), image.source(), encoder.tables(&None));
+                let job = encoder.job(&frame, &source, &tables);
+                let setting = Settings::new(&encoder, frame.layout, &Character::PHOTO).finest;
+                let ours = with_scratch(job.kernels, |mut scratch| {
+                    mean_error(&job, &setting, &mut scratch)
+                });
+                assert!(
+                    (ours - theirs).abs() <= 0.01 * theirs,
+                    "{kind:?}, {subsampling:?}, {quality}: {ours} for {theirs}"
+                );
+            }
+        }
+    }
+}

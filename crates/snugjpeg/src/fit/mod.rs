@@ -2,11 +2,14 @@
 //!
 //! | Part | Modules |
 //! |---|---|
-//! | The ways to quantize | `setting`, `settings`, `character`, `levels`, `former` |
+//! | The ways to quantize | `setting`, `settings`, `rungs`, `character`, `levels`, `former`, `kinds` |
 //! | How busy each tile is, and a sample of them | `grid`, `survey`, `sample` |
-//! | One pass, by a forecast | `one_pass`, `plan`, `trial`, `forecast`, `residuals` |
+//! | One pass, by a forecast | `one_pass`, `plan`, `trial`, `forecast`, `residuals`, `check` |
 //! | Steering it | `scan`, `steering`, `reserve` |
-//! | Measuring, where that will not do | `search`, `bracket`, `rivals`, `screen`, `draft`, `annex_k`, `error` |
+//! | Measuring, where that will not do | `search`, `contest`, `bracket`, `rivals`, `screen` |
+//! | Files to measure | `draft`, `detour`, `annex_k` |
+//! | The error that a viewer sees | `error`, `tile`, `waves` |
+//! | Polishing, where rounding decides | `luck`, `pricing`, `polish`, `round`, `moves`, `rates` |
 //! | The constants that were found by trial | `tuned` |
 //! | The last resort, which always fits | `cut`, `floor` |
 //!
@@ -16,6 +19,7 @@
 mod annex_k;
 mod bracket;
 mod character;
+mod check;
 mod contest;
 mod cut;
 mod detour;
@@ -144,8 +148,8 @@ impl Encoder {
     ///
     /// With a buffer of [`max_size_of`](Self::max_size_of) or more, this is
     /// [`encode_into`](Self::encode_into). A photo also gets the same file as there if that takes
-    /// less than three quarters of the buffer. An encoder that optimizes always tries that file
-    /// first.
+    /// less than three quarters of the buffer. Below quality 100, an encoder that optimizes always
+    /// gives that file if it fits.
     ///
     /// ```
     /// use snugjpeg::{Encoder, Image, PixelFormat};
@@ -226,6 +230,18 @@ impl<'a> Task<'a> {
 
     fn codes(&self, quality: Quality) -> Codes<'a> {
         codes_at(self.encoder, quality)
+    }
+
+    /// Whether any values can be written with the codes of a setting. The caller's tables need only
+    /// have codes for those that plain rounding gives. No table has a symbol twice or one that means
+    /// nothing, so counting them will do.
+    fn codes_every_value(&self, setting: &Setting) -> bool {
+        let HuffmanTables { dc, ac } = self.codes(setting.codes).tables();
+        let symbols =
+            |tables: &[HuffmanTable; 2]| tables[0].symbols().len() + tables[1].symbols().len();
+        let standard = &HuffmanTables::STANDARD;
+        self.optimizes()
+            || symbols(dc) == symbols(&standard.dc) && symbols(ac) == symbols(&standard.ac)
     }
 
     fn floor(&self, codes: Quality) -> Floor {

@@ -70,7 +70,7 @@ impl Terms<'_> {
         if !is_valid || !needs.less_error && bits >= 0 {
             return f32::MIN;
         }
-        let (change, bits) = (f32::from(change), if needs.fewer_bits { bits } else { bits.max(0) });
+        let change = f32::from(change);
         change * (2.0 * ideal - change)
             - self.price * bits as f32 / (self.weight(index) * step * step)
     }
@@ -128,7 +128,8 @@ impl Moves {
                     (change, gain) = (inward, inward_gain);
                 }
             }
-            if gain > 0.0 {
+            let lowers_error = f32::from(change) * (2.0 * ideal - f32::from(change)) > 0.0;
+            if gain > 0.0 && (lowers_error || needs.fewer_bits) {
                 (self.changes[position], promising) = (change, promising + 1);
             }
             if self.tried >> position & 1 == 0 && gain > self.singles[SINGLES - 1].0 {

@@ -2,22 +2,17 @@
 //! for a forecast, and for one whose file turns out worse than a whole quality would be.
 
 use super::character::Character;
-use super::error::{samples, squared_error, steered_error};
-use super::grid::Grid;
-use super::luck::{INVISIBLE, NEARLY_EXACT};
-use super::math::{DB_PER_OCTAVE, log2, rough_sqrt};
+use super::check::Check;
+use super::error::squared_error;
+use super::math::DB_PER_OCTAVE;
 use super::plan::{self, Plan};
-use super::rivals;
-use super::rungs::Rungs;
 use super::sample::{MAX_TILES, Picks, Sample};
 use super::scan::Scan;
-use super::screen::Screen;
 use super::setting::Setting;
 use super::settings::Settings;
 use super::steering::{Log, Steering};
 use super::survey::Survey;
 use super::tile::Rim;
-use super::trial::sample_bits;
 use super::tuned::FLAT_SHARE;
 use super::{Fit, Task};
 use crate::output::Output;
@@ -33,21 +28,11 @@ const SMALL_DRAWING: usize = 512 * 512;
 /// decibel is left for the error of that estimate.
 const TOLERANCE_DB: f32 = 0.3;
 
-/// Coarser fitted tables, which a lower limit would have got, may be 0.4 dB further ahead than that.
-const RUNG_HANDICAP: f32 = 1.1;
-
 /// A photo whose pass lost no more than this is within a decibel even if its tables gain nothing.
 const PHOTO_LOSS_DB: f32 = 1.0 - TOLERANCE_DB;
 
 /// A pass that doubled the planned error is visibly uneven, even if it beats every whole quality.
 const MAX_LOSS_DB: f32 = DB_PER_OCTAVE;
-
-/// The octaves by which a sample may overrate the size of one setting against another's. With few
-/// values in the sample it is more: twice the deviation of their count.
-fn sampling_error(sample_bits: f32) -> f32 {
-    const BITS_PER_VALUE: f32 = 8.0;
-    (3.0 / rough_sqrt(sample_bits / BITS_PER_VALUE + 1.0)).max(2.0 * rivals::NEARLY)
-}
 
 /// In a few tiles of every picture, a whole quality must have this share of the error or more. If it
 /// has not, more tiles tell whether that was chance.
@@ -150,88 +135,4 @@ fn suits_its_quality(
             * squared_error(job, picks, setting, Rim::Guessed, f32::INFINITY, scratch);
         squared_error(job, picks, &rival, Rim::Guessed, bar, scratch) < bar
     })
-}
-
-/// A comparison with the whole qualities, in the sample.
-struct Check<'a> {
-    task: &'a Task<'a>,
-    settings: &'a Settings<'a>,
-    picks: Picks<'a>,
-    /// Whether size and error follow the quality steadily, as in a photo.
-    is_smooth: bool,
-    /// Whether some setting that is not near the limit may suit the picture.
-    may_be_lucky: bool,
-}
-
-impl Check<'_> {
-    /// By how many decibels the pass with a setting is behind the
-    /// best whole quality that may fit, and the highest that does.
-    #[inline(never)]
-    fn lag_db(
-        &self,
-        setting: &Setting,
-        log: &Log,
-        former_quality: Option<u8>,
-        scratch: &mut Scratch<'_>,
-    ) -> (f32, u8) {
-        let Self { task, settings, picks, is_smooth, may_be_lucky } = *self;
-        let room_bits = sample_bits(task, picks, setting, scratch) / log.share_used;
-        let excess_of =
-            |rival: &_, scratch: &mut _| log2(sample_bits(task, picks, rival, scratch) / room_bits);
-        let guess = settings.quality_at(setting.coarseness);
-        let (highest, mut rivals) =
-            rivals::find(settings, guess, is_smooth, -rivals::NEARLY, &mut |rival| {
-                excess_of(rival, scratch)
-            });
-        let former =
-            former_quality.filter(|&old| excess_of(&settings.whole_quality(old), scratch) <= 0.0);
-        rivals.add(former.unwrap_or(0));
-
-        let (job, mut rim) = (&task.job, Rim::Guessed);
-        let mut own_error = steered_error(job, picks, setting, &log.dead_zones, rim, scratch);
-        let is_fine = own_error < 2.0 * INVISIBLE * samples(job);
-        if (former.is_some() || may_be_lucky && is_fine) && job.frame.layout.luma_blocks() > 1 {
-            rim = Rim::Decoded;
-            own_error = steered_error(job, picks, setting, &log.dead_zones, rim, scratch);
-        }
-        let mut least = own_error;
-        for quality in rivals.iter() {
-            least = least.min(squared_error(
-                job,
-                picks,
-                &settings.whole_quality(quality),
-                rim,
-                least,
-                scratch,
-            ));
-        }
-        // The rounding of subsampled chroma decides the error of a gradient that is nearly exact.
-        let Character { is_clean, repeats, .. } = *settings.character;
-        if rim == Rim::Decoded && is_clean && !repeats && own_error < NEARLY_EXACT * samples(job) {
-            return (f32::INFINITY, highest);
-        }
-        if may_be_lucky {
-            // Sizes may be so close that the sample cannot tell which of many qualities fit.
-            let doubt =
-                sampling_error(room_bits * picks.len() as f32 / Grid::new(job.frame).tiles as f32);
-            let screen = Screen::new(job, picks, setting, rim, scratch);
-            for quality in 1..=settings.highest_quality() {
-                let rival = settings.whole_quality(quality);
-                if quality > highest && excess_of(&rival, scratch) > doubt {
-                    break;
-                }
-                if screen.lets_through(&rival, &[0], scratch) {
-                    least = least.min(squared_error(job, picks, &rival, rim, least, scratch));
-                }
-            }
-            let may_show = !is_smooth && own_error > INVISIBLE * samples(job);
-            for rung in Rungs::new(settings, may_show).coarser_than(setting) {
-                if screen.lets_through(&rung, &[0], scratch) {
-                    least = least
-                        .min(RUNG_HANDICAP * squared_error(job, picks, &rung, rim, least, scratch));
-                }
-            }
-        }
-        (DB_PER_OCTAVE * log2((1.0 + own_error) / (1.0 + least)), highest)
-    }
 }

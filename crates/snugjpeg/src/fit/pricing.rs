@@ -33,6 +33,9 @@ pub(super) fn outdo(
     best: &Setting,
     rival: &Setting,
 ) -> Option<u64> {
+    if !task.codes_every_value(best) || !task.codes_every_value(rival) {
+        return None;
+    }
     // A sample may miss the few tiles that make the error of a nearly exact picture.
     let error_of = |setting| {
         with_scratch(task.job.kernels, |mut scratch| mean_error(&task.job, setting, &mut scratch))

@@ -38,7 +38,8 @@ impl Qualities {
 struct Ladder<'a> {
     settings: &'a Settings<'a>,
     excess_of: &'a mut dyn FnMut(&Setting) -> f32,
-    known: [Option<f32>; 101],
+    /// Not a number until it is measured, which takes half the stack that an `Option` would.
+    known: [f32; 101],
 }
 
 /// The highest quality that fits, and all the rivals of a file of about the quality `guess`. `excess_of` tells by how many octaves a
@@ -51,7 +52,8 @@ pub(super) fn find(
     sure_excess: f32,
     excess_of: &mut dyn FnMut(&Setting) -> f32,
 ) -> (u8, Qualities) {
-    let (mut ladder, mut rivals) = (Ladder { settings, excess_of, known: [None; _] }, Qualities(0));
+    let (mut ladder, mut rivals) =
+        (Ladder { settings, excess_of, known: [f32::NAN; _] }, Qualities(0));
     let highest = ladder.highest_within(0.0, is_smooth.then_some(guess));
     rivals.add(highest);
     if highest < settings.highest_quality() && (highest == 0 || ladder.excess(highest + 1) < NEARLY)
@@ -68,9 +70,13 @@ pub(super) fn find(
 }
 
 impl Ladder<'_> {
+    #[inline(never)]
     fn excess(&mut self, quality: u8) -> f32 {
-        let measure = || (self.excess_of)(&self.settings.whole_quality(quality));
-        *self.known[usize::from(quality)].get_or_insert_with(measure)
+        let known = &mut self.known[usize::from(quality)];
+        if known.is_nan() {
+            *known = (self.excess_of)(&self.settings.whole_quality(quality));
+        }
+        *known
     }
 
     /// A quality whose excess is within `tolerance` while the next one's is not, or 0. Without a

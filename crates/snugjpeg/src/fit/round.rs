@@ -111,7 +111,8 @@ impl<'a> Round<'a> {
 
     #[inline(always)]
     fn look(&mut self, tile: &Tile<'_>) {
-        (self.errors, self.lacks) = ([0.0; _], [[0.0; _]; _]);
+        self.errors.fill(0.0);
+        self.lacks.as_flattened_mut().fill(0.0);
         let (colour, (_, down)) = (colour(self.layout, self.first.component), self.cover());
         let Range { start, end } = 8 * self.first.row..tile.size.1.min(8 * (self.first.row + down));
         for y in start..end {

@@ -49,9 +49,10 @@ impl<'a> Rungs<'a> {
         self.settings.fitted(self.settings.coarseness_at(threshold), CLOSELY)
     }
 
-    /// None for a photo.
-    pub(super) fn coarser_than(&self, setting: &Setting) -> impl Iterator<Item = Setting> {
-        let first = (setting.coarseness.threshold() / SPACING) as u8 + 1;
+    /// Those that are coarser than a setting, or a little finer. A photo has none.
+    pub(super) fn near_or_coarser_than(&self, setting: &Setting) -> impl Iterator<Item = Setting> {
+        let first = self.thresholds().start.max(setting.coarseness.threshold() - HOPELESS_IF_SMALL);
+        let first = (first / SPACING) as u8 + 1;
         let end = self.spacing.map_or(0, |spacing| (self.thresholds().end / spacing) as u8);
         (first..end).map(|number| self.setting_at(f32::from(number) * SPACING))
     }
@@ -71,15 +72,17 @@ impl<'a> Rungs<'a> {
         let rung = &|number: u8| self.setting_at(f32::from(number) * SPACING);
         let quality = &|quality: u8| self.settings.whole_quality(quality);
         let highest = tried.iter().next().unwrap_or(0);
-        let may_show = self.spacing.is_some() && contest.least_error() > INVISIBLE;
-        if may_show {
+        // Where no step back would show, a lucky setting may still be needed to match a lucky libjpeg.
+        let is_lucky = contest.leans().len() > 1 && contest.picks.is_whole();
+        let is_worth_it = self.spacing.is_some() && (is_lucky || contest.least_error() > INVISIBLE);
+        if is_worth_it {
             try_finer(contest, &mut (first + 1..found).rev(), rung);
             try_finer(contest, &mut (highest + 1..self.settings.highest_quality()), quality);
         }
         // The qualities are screened in a photo too, where that finds the one of a former JPEG whose
         // blocks are all clipped.
         let mut qualities = (1..highest).rev().filter(|&quality| !tried.has(quality));
-        let mut rungs = (found..last).map(|before| before + 1).filter(|_| may_show);
+        let mut rungs = (found..last).map(|before| before + 1).filter(|_| is_worth_it);
         for _ in 0..if contest.picks.is_whole() { usize::MAX } else { MAX_LUCKY } {
             if let Some(lucky) = next_lucky(contest, &mut qualities, quality, contest.leans()) {
                 contest.try_quality(lucky, NEARLY);

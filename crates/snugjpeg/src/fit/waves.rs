@@ -62,25 +62,30 @@ pub(super) fn coefficients_of(samples: &[[f32; 8]; 8]) -> [[f32; 8]; 8] {
 pub(super) fn decode_block(values: &[i16; 64], steps: &QuantizationTable) -> [[u8; 8]; 8] {
     // A half goes up, as in libjpeg, and not to the even level.
     let middle = 128.0 + 1.0 / 1024.0;
-    let height =
-        |value: i16, index: usize| f32::from(value) * f32::from(steps.steps()[index]) / 8.0;
+    let height = |value: i16, index: usize| f32::from(value) * f32::from(steps.steps()[index]);
     if values[1..].iter().fold(0, |any, value| any | value) == 0 {
-        return [[round_to_byte(clip(middle + height(values[0], 0))); 8]; 8];
+        return [[round_to_byte(clip(middle + height(values[0], 0) / 8.0)); 8]; 8];
     }
-    let (mut rows, mut row_count) = ([[0.0; 8]; 8], 1);
+    let (mut columns, mut column_count) = ([[0.0; 8]; 8], 1);
     // A walk over a mask has no branch for each value, which the CPU would guess wrong.
     let mut non_zero = mask_of_non_zero(values);
     while non_zero != 0 {
         let position = non_zero.trailing_zeros() as usize;
         non_zero &= non_zero - 1;
         let index = usize::from(ZIGZAG[position] % 64);
-        add_scaled(&mut rows[index / 8], height(values[position], index), &WAVES[index % 8]);
-        row_count = row_count.max(index / 8 + 1);
+        add_scaled(&mut columns[index % 8], height(values[position], index), &WAVES[index / 8]);
+        column_count = column_count.max(index % 8 + 1);
+    }
+    // A decoder in whole numbers keeps quarters between its two passes. In a ramp, that decides how
+    // whole rows of pixels round. Adding this number leaves no smaller fraction.
+    const QUARTERS: f32 = (3 << 20) as f32;
+    for sum in columns.as_flattened_mut() {
+        *sum = (*sum + QUARTERS - QUARTERS) / 8.0;
     }
     let mut sums = [[middle; 8]; 8];
     for (y, sums) in sums.iter_mut().enumerate() {
-        for (row, wave) in rows.iter().zip(&WAVES).take(row_count) {
-            add_scaled(sums, wave[y], row);
+        for (column, wave) in columns.iter().zip(&WAVES).take(column_count) {
+            add_scaled(sums, column[y], wave);
         }
     }
     let mut samples = [[0; 8]; 8];
