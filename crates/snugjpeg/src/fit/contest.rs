@@ -10,10 +10,14 @@ use super::sample::Picks;
 use super::setting::{Setting, TOTAL_DEAD_ZONE};
 use super::settings::Settings;
 use super::tile::Rim;
+use super::tuned::LEANS;
 use crate::pipeline::with_scratch;
 
 /// A picture of no more tiles has as few different blocks as a regular one.
 const FEW_TILES: usize = 4;
+
+/// The most files that are trimmed because they are just too large, beside those of quality 1.
+const MAX_TRIMMED: usize = 8;
 
 /// A setting and the mean squared error that it leaves.
 #[derive(Clone, Copy)]
@@ -36,6 +40,7 @@ pub(super) struct Contest<'a, 'task> {
     /// Of the whole qualities that may fit with libjpeg, the one with the least error, and that
     /// error. It is `None` if no luck would bring any near the best.
     pub(super) rival: Option<(u8, f32)>,
+    pub(super) trimmed: usize,
 }
 
 impl Contest<'_, '_> {
@@ -60,7 +65,7 @@ impl Contest<'_, '_> {
     /// half a step decides the error of them all, and libjpeg's arithmetic tends outward.
     pub(super) fn leans(&self) -> &'static [u8] {
         if self.settings.character.is_regular || self.picks.len() <= FEW_TILES {
-            &[0, 1, 3]
+            &LEANS
         } else {
             &[0]
         }
@@ -94,7 +99,8 @@ impl Contest<'_, '_> {
         }
         if error < least && excess <= 0.0 {
             self.best = Some(Judged { setting, error });
-        } else if error < least && (excess < NEARLY || quality == 1) {
+        } else if error < least && (excess < NEARLY && self.trimmed < MAX_TRIMMED || quality == 1) {
+            self.trimmed += 1;
             self.try_trimmed(&setting, excess);
         }
     }

@@ -13,7 +13,7 @@ use super::settings::Settings;
 use super::steering::{Log, Steering};
 use super::survey::Survey;
 use super::tile::Rim;
-use super::tuned::FLAT_SHARE;
+use super::tuned::{FLAT_SHARE, SUITING_SHARE};
 use super::{Fit, Task};
 use crate::output::Output;
 use crate::pipeline::{Scratch, with_medium_scratch};
@@ -34,10 +34,9 @@ const PHOTO_LOSS_DB: f32 = 1.0 - TOLERANCE_DB;
 /// A pass that doubled the planned error is visibly uneven, even if it beats every whole quality.
 const MAX_LOSS_DB: f32 = DB_PER_OCTAVE;
 
-/// In a few tiles of every picture, a whole quality must have this share of the error or more. If it
-/// has not, more tiles tell whether that was chance.
+/// A few tiles of every picture tell whether a whole quality suits it. If it seems to, more tiles tell
+/// whether that was chance.
 const GLANCE_TILES: [usize; 2] = [2, 6];
-const SUITING_SHARE: f32 = 0.85;
 
 /// Below this many octaves, most steps are 1 or 2.
 const FINE_STEP: f32 = 1.0;

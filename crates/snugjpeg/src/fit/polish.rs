@@ -11,11 +11,8 @@ use super::moves::Terms;
 use super::rates::Rates;
 use super::round::{Round, Tally, weights};
 use super::tile::{Rim, Rules, Spot, Tile};
+use super::tuned::GENTLE_SHARE;
 use crate::pipeline::{Job, Transformer, is_dummy};
-
-/// Where so small a share of the error is to go, values change one at a time. All at once would gain
-/// far more in a picture of a few tiles.
-const GENTLE_SHARE: f32 = 0.1;
 
 /// How far to polish.
 #[derive(Clone, Copy, Default)]

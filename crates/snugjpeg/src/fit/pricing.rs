@@ -9,6 +9,7 @@ use super::math::exp2;
 use super::polish::{Polish, Polishing};
 use super::sample::MAX_TILES;
 use super::setting::Setting;
+use super::tuned::{CLEAR_LEAD, SHAKE};
 use crate::pipeline::with_scratch;
 
 /// The prices that are tried, in octaves from the squared error of a typical step.
@@ -19,9 +20,6 @@ const MAX_PRICES: [usize; 2] = [6, 4];
 
 /// A search for the price ends once it has less than this share of the error to gain.
 const LEAST_GAIN: f32 = 0.03;
-
-/// The rival is polished first if it has less than this share of the best's error.
-const CLEAR_LEAD: f32 = 0.8;
 
 /// Polishes the best setting that fits and the whole quality that rivals it, until no luck with that
 /// quality would be ahead. If that gains anything, the file is left in the buffer and its length is returned.
@@ -112,6 +110,11 @@ impl<'a> Pricing<'a> {
             if fits && error < self.least_error {
                 (self.least_error, self.winner, self.written) =
                     (error, Some((setting, polish)), Some(len));
+            }
+            if fits && error >= first_error && polish.saving.is_none() && is_small(self.task) {
+                // No one change gains anything, but dropping a value may make way for some that do.
+                polish.saving = Some(SHAKE);
+                continue;
             }
             // A lower price has gained nothing, or a higher one is sure to lose.
             let to_beat = if fits { fitting_error } else { self.least_error };

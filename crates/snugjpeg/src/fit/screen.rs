@@ -4,15 +4,12 @@ use super::error::squared_error;
 use super::sample::Picks;
 use super::setting::Setting;
 use super::tile::Rim;
+use super::tuned::LENIENCE;
 use crate::pipeline::{Job, Scratch};
 
 /// In so many tiles, a setting must have less than this share of the error to beat. The first
 /// rounds are there to be quick, and say too little to be strict.
 const ROUNDS: [(usize, f32); 3] = [(3, 1.25), (12, 1.1), (32, 0.95)];
-
-/// Whole qualities get so many times that share in the first round. Where one suits a former JPEG, the
-/// few tiles that were clipped have most of its error.
-const LENIENCE: f32 = 1.6;
 
 pub(super) struct Screen<'a> {
     job: &'a Job<'a>,

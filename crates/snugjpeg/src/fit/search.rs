@@ -19,6 +19,7 @@ use super::settings::Settings;
 use super::survey::Survey;
 use super::tile::Rim;
 use super::trial::sample_bits;
+use super::tuned::{CHROMA_NOISE, SUITING_SHARE};
 use super::{Fit, Task};
 use crate::pipeline::with_scratch;
 
@@ -28,14 +29,7 @@ const LOOSE: f32 = log2(0.75);
 /// The error that is too large for the chroma of the next tiles to matter in ranking settings: 36 dB.
 const COARSE: f32 = 16.0;
 
-/// With subsampled chroma, libjpeg's file of a clean former JPEG may be smaller than ours by so many
-/// octaves. It rounds each pixel's chroma back to what it was, and we keep the noise of that rounding.
-const NOISE: f32 = 0.25;
-
-/// A quality that suits such a picture has less than this share of the error that others have.
-const CLEARLY: f32 = 0.85;
-
-/// So many qualities above the highest that fits are searched for such a picture's.
+/// So many qualities above the highest that fits are searched for that of a clean former JPEG.
 const NOISY_QUALITIES: usize = 12;
 
 #[inline(never)]
@@ -83,8 +77,18 @@ fn find<'a>(task: &'a Task<'a>, drafts: &mut Drafts<'a>) -> Found {
     let (luck, is_erratic) = (Luck::new(task, is_photo, character.is_regular), !is_photo);
     let settings = &Settings::new(task.encoder, task.job.frame.layout, &character);
     let rim = Rim::Guessed;
-    let contest =
-        Contest { task, settings, picks, is_erratic, rim, luck, drafts, best: None, rival: None };
+    let contest = Contest {
+        task,
+        settings,
+        picks,
+        is_erratic,
+        rim,
+        luck,
+        drafts,
+        best: None,
+        rival: None,
+        trimmed: 0,
+    };
     let mut search = Search { contest, tiles, former };
     let beaten = search.run();
 
@@ -182,7 +186,7 @@ impl Search<'_, '_> {
         let near_the_limit = rivals;
         rivals.add(former.unwrap_or(0));
         for quality in rivals.iter() {
-            let doubt = if is_clean && Some(quality) == former { NOISE } else { NEARLY };
+            let doubt = if is_clean && Some(quality) == former { CHROMA_NOISE } else { NEARLY };
             self.contest.try_quality(quality, doubt);
         }
         (highest, near_the_limit)
@@ -195,11 +199,11 @@ impl Search<'_, '_> {
         let Contest { settings, .. } = self.contest;
         let error_below =
             |quality, bar| self.contest.error_below(&settings.whole_quality(quality), bar);
-        let bar = Some(CLEARLY * self.contest.least_error())
+        let bar = Some(SUITING_SHARE * self.contest.least_error())
             .filter(|&bar| bar < INVISIBLE && self.tiles > TINY_TILES)?;
         (highest + 1..settings.highest_quality()).take(NOISY_QUALITIES).find(|&quality| {
             error_below(quality, bar)
-                .is_some_and(|error| error_below(quality + 1, error / CLEARLY).is_none())
+                .is_some_and(|error| error_below(quality + 1, error / SUITING_SHARE).is_none())
         })
     }
 }

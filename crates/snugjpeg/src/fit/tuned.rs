@@ -1,6 +1,6 @@
 //! The constants of fitting that were found by trial. None of them bears on whether a file fits.
 //!
-//! They are judged by the benchmark `fit`, on Kodak's photos and the testkit's drawings, for the
+//! Most are judged by the benchmark `fit`, on Kodak's photos and the testkit's drawings, for the
 //! most PSNR in the least time. `benches/tune-fit` runs it with each of them moved down and up by
 //! a third. Only `PHOTO_SHAPE` then moves a mean by more than 0.15 dB, so none needs more digits.
 
@@ -83,15 +83,11 @@ pub(super) const CALM_SHARE: f32 = 0.25;
 /// than this share of what is left.
 pub(super) const MOST_IN_HAND: f32 = 0.25;
 
-// Polishing.
+// Luck and polishing. These move no mean. They were set from the worst pictures of the benchmark's
+// drawings and former JPEGs with `--seed` 5000, 20000, 40000 and 60000, and are judged by its counts
+// of limits behind the promise and of steps back.
 
-/// How often the blocks of a tile are changed and decoded, for each component.
-pub(super) const POLISH_TRIES: usize = 8;
-
-/// A change is tried if it promises to lose less than this share of a whole step's squared error.
-pub(super) const LONG_SHOT: f32 = 0.6;
-
-/// The squared error in a sample that another encoder's rounding may happen to save.
+/// The mean squared error that another encoder's rounding may happen to save.
 pub(super) const LUCK: f32 = 0.4;
 
 /// In a small picture it may save this share of any error.
@@ -99,3 +95,34 @@ pub(super) const LUCKY_SHARE: f32 = 0.08;
 
 /// It saves no more than this share of the error.
 pub(super) const MOST_LUCK: f32 = 0.6;
+
+/// By so many sixteenths of a level, libjpeg's coefficients may be larger than ours. It rounds twice,
+/// halves away from zero, and both DCTs have errors of their own.
+pub(super) const LEANS: [u8; 3] = [0, 1, 3];
+
+/// With subsampled chroma, libjpeg's file of a clean former JPEG may be smaller than ours by so many
+/// octaves. It rounds each pixel's chroma back to what it was, and we keep the noise of that rounding.
+pub(super) const CHROMA_NOISE: f32 = 0.25;
+
+/// A whole quality suits a picture if it has less than this share of the error of settings like it.
+pub(super) const SUITING_SHARE: f32 = 0.85;
+
+/// Whole qualities may have so many times the error in the first round of a screen. Where one suits a
+/// former JPEG, the few tiles that were clipped have most of its error.
+pub(super) const LENIENCE: f32 = 1.6;
+
+/// One error is clearly below another if it is less than this share of it.
+pub(super) const CLEAR_LEAD: f32 = 0.8;
+
+/// How often a row of blocks is changed and decoded in one turn.
+pub(super) const POLISH_TRIES: usize = 8;
+
+/// A change is tried if it promises to lose less than this share of a whole step's squared error.
+pub(super) const LONG_SHOT: f32 = 0.6;
+
+/// Where so small a share of the error is to go, values change one at a time. All at once would gain
+/// far more in a picture of a few tiles.
+pub(super) const GENTLE_SHARE: f32 = 0.1;
+
+/// The share of the bits that is saved just to get away from values that are stuck.
+pub(super) const SHAKE: f32 = 0.05;
