@@ -119,6 +119,8 @@ fn the_worst_pictures_of_the_benchmark_are_not_behind() {
         ("quality 100 fits", Flat.draw(194, 245, 21057), Rgb, Yuv420, None, &[30]),
         ("lucky tables", Pattern.draw(37, 58, 5146), Rgb, Yuv444, None, &[1, 3, 8, 15]),
         ("lucky tables", Ramp.draw(35, 39, 5525), Rgb, Yuv420, None, &[1, 3, 8]),
+        ("overrated", Ramp.draw(792, 492, 200_231), Gray, Yuv444, Some(73), &[73]),
+        ("no room to polish", Chart.draw(140, 67, 200_417), Rgb, Yuv420, None, &[99]),
         ("lucky quality", Logo.draw(271, 494, 5005), Rgb, Yuv420, Some(66), &[66, 92]),
     ];
     for (name, picture, format, subsampling, former, qualities) in cases {

@@ -21,6 +21,12 @@ use crate::pipeline::Scratch;
 /// a whole quality may.
 const RUNG_HANDICAP: f32 = 1.1;
 
+/// The size of a gradient lies in its DC values, which a sample may overrate by so many octaves. A
+/// quality that seems so much too large counts only if it has a quarter of the error, which is more than
+/// those bytes alone would buy.
+const FAR: f32 = 0.5;
+const FAR_HANDICAP: f32 = 4.0;
+
 /// The octaves by which a sample may overrate the size of one setting against another's. With few
 /// values in the sample it is more: twice the deviation of their count.
 fn sampling_error(sample_bits: f32) -> f32 {
@@ -85,14 +91,18 @@ impl Check<'_> {
             // Sizes may be so close that the sample cannot tell which of many qualities fit.
             let tiles = Grid::new(job.frame).tiles;
             let doubt = sampling_error(room_bits * picks.len() as f32 / tiles as f32);
+            let reach = if is_fine && settings.character.is_regular { FAR } else { 0.0 };
             let screen = Screen::new(job, picks, setting, rim, scratch);
             for quality in 1..=settings.highest_quality() {
                 let rival = settings.whole_quality(quality);
-                if quality > highest && excess_of(&rival, scratch) > doubt {
+                let beyond =
+                    if quality > highest { excess_of(&rival, scratch) - doubt } else { 0.0 };
+                if beyond > reach {
                     break;
                 }
                 if screen.lets_through(&rival, &[0], scratch) {
-                    least = least.min(error_of(&rival, least, scratch));
+                    let handicap = if beyond > 0.0 { FAR_HANDICAP } else { 1.0 };
+                    least = least.min(handicap * error_of(&rival, least / handicap, scratch));
                 }
             }
             let may_show = !is_smooth && own_error > INVISIBLE * samples(job);

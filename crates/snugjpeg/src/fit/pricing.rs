@@ -99,7 +99,8 @@ impl<'a> Pricing<'a> {
             saving: Some(2.0 * excess_share(drafts.len(setting))).filter(|&share| share > 0.0),
             rounds: if tiles <= TINY_TILES { 3 } else { 1 + usize::from(is_small(self.task)) },
         };
-        let mut polishing = Polishing::new(drafts.rates(setting));
+        let (mut polishing, fits_unpolished) =
+            (Polishing::new(drafts.rates(setting)), polish.saving.is_none());
         let ((mut cheap, mut dear), mut fitting_error) = (PRICES, f32::INFINITY);
         for _ in 0..MAX_PRICES[usize::from(!is_small(self.task))] {
             let price = f32::midpoint(cheap, dear);
@@ -125,6 +126,10 @@ impl<'a> Pricing<'a> {
             if fits {
                 (dear, fitting_error) = (price, error);
             } else {
+                if fits_unpolished && polish.saving.is_some() {
+                    // Saving bits has not paid for so much polish, so a quarter less is asked for.
+                    polish.share += (1.0 - polish.share) / 4.0;
+                }
                 let saving = polish.saving.map_or(0.0, |saving| 2.0 * (saving + excess_share(len)));
                 (cheap, polish.saving) = (price, Some(saving));
             }

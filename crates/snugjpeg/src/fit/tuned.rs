@@ -84,7 +84,7 @@ pub(super) const CALM_SHARE: f32 = 0.25;
 pub(super) const MOST_IN_HAND: f32 = 0.25;
 
 // Luck and polishing. These move no mean. They were set from the worst pictures of the benchmark's
-// drawings and former JPEGs with `--seed` 5000, 20000, 40000 and 60000, and are judged by its counts
+// drawings and former JPEGs with `--seed` 5000, 20000, 40000, 60000, 200000 and 300000, and are judged by its counts
 // of limits behind the promise and of steps back.
 
 /// The mean squared error that another encoder's rounding may happen to save.
