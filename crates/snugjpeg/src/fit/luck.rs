@@ -41,7 +41,7 @@ impl Luck {
         let (amount, shares) = match tiles {
             _ if is_photo && tiles > TINY_TILES => (LUCK / 20.0, (0.0, MOST_LUCK / 4.0)),
             ..=MAX_TILES => (LUCK, (LUCKY_SHARE, MOST_LUCK)),
-            _ if is_regular => (LUCK, (LUCKY_SHARE, MOST_LUCK * 2.0 / 3.0)),
+            _ if is_regular => (LUCK, (0.0, MOST_LUCK * 2.0 / 3.0)),
             _ => (LUCK / 2.0, (0.0, MOST_LUCK / 3.0)),
         };
         // Polishing takes long, so a large picture gets no more than it needs: 60 dB, and not 65.
