@@ -112,6 +112,10 @@ impl Check<'_> {
                 }
             }
         }
+        // Luck with rounding may take all of the tolerance of a picture that is nearly exact.
+        if !is_smooth && least < own_error && own_error < NEARLY_EXACT * samples(job) {
+            return (f32::INFINITY, highest);
+        }
         (DB_PER_OCTAVE * log2((1.0 + own_error) / (1.0 + least)), highest)
     }
 }

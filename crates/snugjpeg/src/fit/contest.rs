@@ -5,7 +5,6 @@ use super::bracket::{Bracket, CLOSELY};
 use super::draft::Drafts;
 use super::error::{mean_error, samples, squared_error};
 use super::luck::{Luck, NEARLY_EXACT};
-use super::rivals::NEARLY;
 use super::sample::Picks;
 use super::setting::{Setting, TOTAL_DEAD_ZONE};
 use super::settings::Settings;
@@ -99,7 +98,7 @@ impl Contest<'_, '_> {
         }
         if error < least && excess <= 0.0 {
             self.best = Some(Judged { setting, error });
-        } else if error < least && (excess < NEARLY && self.trimmed < MAX_TRIMMED || quality == 1) {
+        } else if error < least && (excess < doubt && self.trimmed < MAX_TRIMMED || quality == 1) {
             self.trimmed += 1;
             self.try_trimmed(&setting, excess);
         }

@@ -19,7 +19,7 @@ use super::settings::Settings;
 use super::survey::Survey;
 use super::tile::Rim;
 use super::trial::sample_bits;
-use super::tuned::{CHROMA_NOISE, SUITING_SHARE};
+use super::tuned::{FORMER_NOISE, SUITING_SHARE};
 use super::{Fit, Task};
 use crate::pipeline::with_scratch;
 
@@ -180,13 +180,12 @@ impl Search<'_, '_> {
         let excess_of = &mut |setting: &_| self.contest.rough_excess(setting);
         let (highest, mut rivals) =
             rivals::find(settings, guess, is_smooth, sure_excess, excess_of);
-        let is_clean =
-            self.is_subsampled() && (settings.character.is_clean || settings.character.repeats);
+        let is_clean = settings.character.is_clean || settings.character.repeats;
         let former = self.former.or_else(|| is_clean.then(|| self.quality_that_suits(highest))?);
         let near_the_limit = rivals;
         rivals.add(former.unwrap_or(0));
         for quality in rivals.iter() {
-            let doubt = if is_clean && Some(quality) == former { CHROMA_NOISE } else { NEARLY };
+            let doubt = if is_clean && Some(quality) == former { FORMER_NOISE } else { NEARLY };
             self.contest.try_quality(quality, doubt);
         }
         (highest, near_the_limit)

@@ -84,7 +84,7 @@ pub(super) const CALM_SHARE: f32 = 0.25;
 pub(super) const MOST_IN_HAND: f32 = 0.25;
 
 // Luck and polishing. These move no mean. They were set from the worst pictures of the benchmark's
-// drawings and former JPEGs with `--seed` 5000, 20000, 40000, 60000, 200000 and 300000, and are judged by its counts
+// drawings and former JPEGs with `--seed` 5000, 20000, 40000, 60000, 200000, 300000 and 400000, and are judged by its counts
 // of limits behind the promise and of steps back.
 
 /// The mean squared error that another encoder's rounding may happen to save.
@@ -100,9 +100,9 @@ pub(super) const MOST_LUCK: f32 = 0.6;
 /// halves away from zero, and both DCTs have errors of their own.
 pub(super) const LEANS: [u8; 3] = [0, 1, 3];
 
-/// With subsampled chroma, libjpeg's file of a clean former JPEG may be smaller than ours by so many
-/// octaves. It rounds each pixel's chroma back to what it was, and we keep the noise of that rounding.
-pub(super) const CHROMA_NOISE: f32 = 0.25;
+/// libjpeg's file of a clean former JPEG may be smaller than ours by so many octaves. Much of such a
+/// file is the noise of rounding, in chroma and at fine steps, and ours may keep more of it.
+pub(super) const FORMER_NOISE: f32 = 0.25;
 
 /// A whole quality suits a picture if it has less than this share of the error of settings like it.
 pub(super) const SUITING_SHARE: f32 = 0.85;
