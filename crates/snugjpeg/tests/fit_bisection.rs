@@ -123,6 +123,7 @@ fn the_worst_pictures_of_the_benchmark_are_not_behind() {
         ("no room to polish", Chart.draw(140, 67, 200_417), Rgb, Yuv420, None, &[99]),
         ("a dip in size", Ramp.draw(887, 447, 400_031), Gray, Yuv444, Some(89), &[89]),
         ("nearly exact", Chart.draw(398, 787, 400_289), Rgb, Yuv420, Some(95), &[97]),
+        ("clipped throughout", Scan.draw(508, 255, 600_267), Rgb, Yuv444, Some(81), &[81]),
         ("lucky quality", Logo.draw(271, 494, 5005), Rgb, Yuv420, Some(66), &[66, 92]),
     ];
     for (name, picture, format, subsampling, former, qualities) in cases {

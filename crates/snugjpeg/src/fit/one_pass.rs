@@ -12,11 +12,11 @@ use super::setting::Setting;
 use super::settings::Settings;
 use super::steering::{Log, Steering};
 use super::survey::Survey;
-use super::tile::Rim;
+use super::tile::{Rim, Tile};
 use super::tuned::{FLAT_SHARE, SUITING_SHARE};
 use super::{Fit, Task};
 use crate::output::Output;
-use crate::pipeline::{Scratch, with_medium_scratch};
+use crate::pipeline::{Scratch, Transformer, with_medium_scratch};
 
 /// Up to so many pixels, a picture is too small for a sample to stand for it.
 const SMALL_PICTURE: usize = 256 * 256;
@@ -82,7 +82,10 @@ pub(super) fn fit(task: &Task<'_>, buffer: &mut [u8]) -> Option<Fit> {
             && !is_computed
             && former.is_none()
             && (is_own || !suits_its_quality(task, &settings, &written, picks, &mut scratch));
-        let is_plain = is_photo && is_smooth && survey.flat_share() < FLAT_SHARE;
+        let is_plain = is_photo
+            && is_smooth
+            && survey.flat_share() < FLAT_SHARE
+            && (is_own || !is_clipped_throughout(task, picks, &mut scratch));
         // At the finest steps no tables gain, and a dead zone does harm that rounding would undo.
         let is_fine = written.coarseness.step < FINE_STEP;
         if !is_own && (!is_plain || is_fine || log.loss_db > PHOTO_LOSS_DB) {
@@ -115,6 +118,14 @@ fn write(
         Scan::new(task, book, floor, scratch, &mut output).steer(&plan.setting, &mut steering)
     })?;
     Some((output.len(), steering.log(unused_bytes)))
+}
+
+/// Whether all but one of a few tiles are clipped. Nothing would tell that such a picture was a JPEG.
+#[inline(never)]
+fn is_clipped_throughout(task: &Task<'_>, picks: Picks<'_>, scratch: &mut Scratch<'_>) -> bool {
+    let transformer = &mut Transformer::new(&task.job, scratch.units, scratch.blocks);
+    let tiles = picks.first(GLANCE_TILES[1]).all().iter();
+    tiles.filter(|pick| !Tile::is_clipped(&task.job, pick.place(), transformer)).nth(1).is_none()
 }
 
 /// Whether the whole quality that is as coarse as a setting has less error in a few tiles. In a photo

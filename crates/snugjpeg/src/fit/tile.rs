@@ -6,6 +6,7 @@ use snugjpeg_core::{Block, Layout, Packing, Quantizer, RgbPacking, TILE_WIDTH, l
 use snugjpeg_tables::QuantizationTable;
 
 use super::math::{round, round_to_byte};
+use super::tuned::SPECKLED_SHARE;
 use super::waves::{clip, decode_block};
 use crate::pipeline::{Job, Transformer};
 
@@ -121,6 +122,22 @@ impl<'a> Tile<'a> {
                 (self.decode(rules, transformer), self.error())
             },
         )
+    }
+
+    /// Whether samples at the end of their range are scattered over a tile, as where ringing was clipped.
+    #[inline(never)]
+    pub(super) fn is_clipped(
+        job: &Job<'_>,
+        (mcu_row, column): (usize, usize),
+        transformer: &mut Transformer<'_>,
+    ) -> bool {
+        let mut tile = Tile::new(job, mcu_row, column);
+        tile.read_original(transformer);
+        let lines = &tile.original[..tile.size.1 * job.frame.layout.components()];
+        let is_at_end = |sample: u8| sample == 0 || sample == u8::MAX;
+        let pairs = lines.iter().flat_map(|line| line[..tile.size.0].windows(2));
+        let changes = pairs.filter(|pair| is_at_end(pair[0]) != is_at_end(pair[1])).count();
+        changes as f32 > SPECKLED_SHARE * (lines.len() * tile.size.0) as f32
     }
 
     #[inline(always)]

@@ -84,7 +84,7 @@ pub(super) const CALM_SHARE: f32 = 0.25;
 pub(super) const MOST_IN_HAND: f32 = 0.25;
 
 // Luck and polishing. These move no mean. They were set from the worst pictures of the benchmark's
-// drawings and former JPEGs with `--seed` 5000, 20000, 40000, 60000, 200000, 300000 and 400000, and are judged by its counts
+// drawings and former JPEGs with `--seed` 5000, 20000, 40000, 60000 and 200000 to 600000, and are judged by its counts
 // of limits behind the promise and of steps back.
 
 /// The mean squared error that another encoder's rounding may happen to save.
@@ -103,6 +103,10 @@ pub(super) const LEANS: [u8; 3] = [0, 1, 3];
 /// libjpeg's file of a clean former JPEG may be smaller than ours by so many octaves. Much of such a
 /// file is the noise of rounding, in chroma and at fine steps, and ours may keep more of it.
 pub(super) const FORMER_NOISE: f32 = 0.25;
+
+/// In a clipped tile, so large a share of neighbouring samples differ in whether they are clipped. A
+/// photo is clipped in patches, if at all.
+pub(super) const SPECKLED_SHARE: f32 = 0.05;
 
 /// A whole quality suits a picture if it has less than this share of the error of settings like it.
 pub(super) const SUITING_SHARE: f32 = 0.85;
