@@ -127,19 +127,29 @@ impl<'a> Drafts<'a> {
         if len > self.task.limit { octaves.max(f32::EPSILON) } else { octaves.min(0.0) }
     }
 
-    #[inline(never)]
-    fn write_optimized(&mut self, setting: &Setting, mut polishing: Option<&mut Polishing>) -> u64 {
-        let (tables, counted_len) = self.count(setting, polishing.as_deref_mut(), best_tables);
-        if counted_len > self.task.limit {
-            return counted_len + self.uncounted_bytes;
-        }
-        let len = self.write(setting, polishing.as_deref_mut(), Codes::new(&tables));
+    fn write_optimized(&mut self, setting: &Setting, polishing: Option<&mut Polishing>) -> u64 {
+        let may_retry = setting.is_rival && polishing.is_none();
+        let (counted_len, written_len) = self.write_counted(setting, polishing, best_tables);
+        let Some(len) = written_len else { return counted_len + self.uncounted_bytes };
         self.uncounted_bytes = len - counted_len;
-        if len <= self.task.limit || !setting.is_rival || polishing.is_some() {
+        if len <= self.task.limit || !may_retry {
             return len;
         }
-        self.write(setting, None, Codes::new(&self.count(setting, None, annex_k::tables).0))
-            .min(len)
+        self.write_counted(setting, None, annex_k::tables).1.map_or(len, |other| other.min(len))
+    }
+
+    /// The length that counting gives, and that of the file if it may fit and so was written. Out of
+    /// line, so that only one set of tables is on the stack.
+    #[inline(never)]
+    fn write_counted(
+        &mut self,
+        setting: &Setting,
+        mut polishing: Option<&mut Polishing>,
+        make: fn(&SymbolCounts) -> HuffmanTables,
+    ) -> (u64, Option<u64>) {
+        let counted = self.count(setting, polishing.as_deref_mut(), make);
+        let may_fit = counted.1 <= self.task.limit;
+        (counted.1, may_fit.then(|| self.write(setting, polishing, Codes::new(&counted.0))))
     }
 
     #[inline(never)]
